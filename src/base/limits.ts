@@ -1,0 +1,10 @@
+/** Input past these sizes is refused before anything is allocated for it. */
+export const LIMITS = {
+  unknowns: 20_000_000,
+  functionsPerDirection: 100_000,
+  degree: 10,
+  patches: 20_000,
+  fileBytes: 64 * 2 ** 20,
+  nesting: 64,
+  formulaLength: 10_000,
+} as const;

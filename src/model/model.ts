@@ -1,0 +1,132 @@
+import { DisjointSets } from '../base/disjoint-sets.ts';
+import { InputError } from '../base/errors.ts';
+import { cached, largest, sum } from '../base/lists.ts';
+import { describePoint } from '../base/wording.ts';
+import { boundingBox, distance, inSpace, moved, type Point } from '../linalg/points.ts';
+import { positionAt } from '../spline/evaluate.ts';
+import type { Patch } from '../spline/patch.ts';
+import { type PatchData, toPatch } from '../spline/patch-data.ts';
+import { onUnitInterval } from '../spline/refine.ts';
+import { findContact, liesDoubled } from './contact.ts';
+import { checkGeometry, describeSide, type Geometry, resolveSide, type Side, type SideReference } from './geometry.ts';
+import { measureOf, orientationOf } from './jacobian.ts';
+import { type MergedKnots, mergeKnots } from './knot-lines.ts';
+import { findTopology, type Topology } from './topology.ts';
+
+/** Model coordinates are (x - centre) / size, so that f32 only sees numbers near 1. */
+export interface Placement {
+  readonly centre: Point;
+  readonly size: number;
+  /** 2 for a surface whose z are all zero. */
+  readonly spaceDimension: number;
+}
+
+/** Checked and joined patches, in model coordinates, with clamped knots on [0, 1]. */
+export interface Model extends Placement, Topology, MergedKnots {
+  /** The number of directions of each patch. */
+  readonly dimension: number;
+  readonly tolerance: number;
+  /** The sign of each patch's Jacobian determinant. */
+  readonly handedness: readonly number[];
+  readonly labels: ReadonlyMap<number, readonly Side[]>;
+  readonly subdomains: ReadonlyMap<number, readonly number[]>;
+}
+
+export function toModelPoint({ centre, size }: Placement, point: Point): number[] {
+  return inSpace(point).map((x, i) => (x - centre[i]) / size);
+}
+
+export function toUserPoint({ centre, size, spaceDimension }: Placement, point: Point): number[] {
+  return moved(centre, size, point).slice(0, spaceDimension);
+}
+
+/** A point for a message, without the round-off of moving it to the model's centre and back. */
+export function describeModelPoint(placement: Placement, point: Point): string {
+  return describePoint(toUserPoint(placement, point).map((x) => (Math.abs(x) < 1e-6 * placement.size ? 0 : x)));
+}
+
+function placementOf(patches: readonly PatchData[]): Placement {
+  const { low, high } = boundingBox(patches.flatMap(({ points }) => points));
+  const size = Math.hypot(...high.map((x, i) => x - low[i]));
+  if (!(size > 1e-60 && size < 1e60))
+    throw new InputError(`the model's size, ${size}, is outside the limits, 1e-60 to 1e60`);
+  const coordinates = largest(patches.map(({ points }) => points[0].length));
+  const planar = patches[0].degrees.length < 3 && distance([low[2], high[2]], [0, 0]) <= 1e-12 * size;
+  return { centre: low.map((x, i) => (x + high[i]) / 2), size, spaceDimension: Math.min(coordinates, planar ? 2 : 3) };
+}
+
+function normalised(data: PatchData, { centre, size }: Placement): Patch {
+  const { bases, net } = toPatch(data, centre, size);
+  const heaviest = largest(net.filter((_, i) => i % 4 === 3));
+  return { bases: bases.map(onUnitInterval), width: 4, net: net.map((value) => value / heaviest) };
+}
+
+function handednessOf(patch: Patch, index: number, placement: Placement, warnings: string[]): number {
+  const { handedness, fault } = orientationOf(patch, patch.bases.length === placement.spaceDimension);
+  if (!fault) return handedness;
+  const place = describeModelPoint(placement, positionAt(patch, fault.parameters));
+  if (fault.kind === 'corner') {
+    warnings.push(`patch ${index} folds over slightly at its corner ${place}; gradients there are not reliable`);
+    return handedness;
+  }
+  const reason =
+    fault.kind === 'folded'
+      ? `the patch folds over itself near ${place}: its Jacobian changes sign`
+      : `the patch is degenerate near ${place}: its Jacobian is zero`;
+  throw new InputError(reason, { path: ['patches', index] });
+}
+
+function checkJoints(patches: readonly Patch[], topology: Topology, tolerance: number, placement: Placement): string[] {
+  const doubled = topology.interfaces.find((joint) => liesDoubled(patches, joint));
+  if (doubled && patches[0].bases.length === placement.spaceDimension) {
+    const sides = `${describeSide(doubled.first)} and ${describeSide(doubled.second)}`;
+    throw new InputError(`${sides} coincide, and the patches overlap there`);
+  }
+  const contact = findContact(patches, topology, tolerance);
+  if (!contact) return [];
+  const other = contact.patch === contact.side.patch ? 'its own patch' : `patch ${contact.patch}`;
+  const place = `${describeSide(contact.side)} touches ${other} near ${describeModelPoint(placement, contact.position)}`;
+  if (topology.listed) return [`${place}, but the geometry lists no interface there, so they stay apart`];
+  throw new InputError(
+    `${place}, but cannot be joined to it. Only whole sides with the same parametrisation are joined: ` +
+      'split or reparametrise the patches so that their sides match',
+  );
+}
+
+export function buildModel(geometry: Geometry): Model {
+  checkGeometry(geometry);
+  const placement = placementOf(geometry.patches);
+  const dimension = geometry.patches[0].degrees.length;
+  const tolerance = geometry.tolerance ?? 1e-6;
+  const patches = geometry.patches.map((data) => normalised(data, placement));
+  const warnings: string[] = [];
+  const handedness = patches.map((patch, p) => handednessOf(patch, p, placement, warnings));
+  const resolve = (sides: readonly SideReference[]): Side[] =>
+    sides.map((side) => resolveSide(side, patches.length, dimension));
+  const topology = findTopology(patches, tolerance, geometry.interfaces?.map(resolve));
+  return {
+    ...placement,
+    ...topology,
+    ...mergeKnots(patches, topology.interfaces),
+    warnings: [...warnings, ...topology.warnings, ...checkJoints(patches, topology, tolerance, placement)],
+    dimension,
+    tolerance,
+    handedness,
+    labels: new Map(Object.entries(geometry.labels ?? {}).map(([label, sides]) => [Number(label), resolve(sides)])),
+    subdomains: new Map(Object.entries(geometry.subdomains ?? {}).map(([label, members]) => [Number(label), members])),
+  };
+}
+
+/** Length, area or volume, in the user's units. */
+export function modelMeasure({ patches, dimension, spaceDimension, size }: Model): number {
+  return sum(patches.map((patch) => measureOf(patch, dimension === spaceDimension))) * size ** dimension;
+}
+
+/** The patches of each connected body. */
+export function bodiesOf({ patches, interfaces }: Model): number[][] {
+  const sets = new DisjointSets();
+  for (const { first, second } of interfaces) sets.join(first.patch, second.patch);
+  const bodies = new Map<number, number[]>();
+  for (const p of patches.keys()) cached(bodies, sets.find(p), (): number[] => []).push(p);
+  return [...bodies.values()];
+}
