@@ -71,3 +71,25 @@ export function lazy<T>(make: () => T): () => T {
     return box.value;
   };
 }
+
+/** Splits a list, in order, into groups whose sizes add up to no more than `most`. A larger item stands alone. */
+export function inBatches<T>(items: readonly T[], sizeOf: (item: T) => number, most: number): T[][] {
+  const batches: T[][] = [];
+  let filled = Infinity;
+  for (const item of items) {
+    filled += sizeOf(item);
+    if (filled > most) {
+      batches.push([]);
+      filled = sizeOf(item);
+    }
+    batches[batches.length - 1].push(item);
+  }
+  return batches;
+}
+
+/** Cuts start .. end - 1 into nearly equal pieces of at most `longest`. */
+export function pieces(start: number, end: number, longest: number): { from: number; to: number }[] {
+  const count = Math.ceil((end - start) / Math.max(1, Math.floor(longest)));
+  const cut = (k: number): number => start + Math.floor((k * (end - start)) / count);
+  return range(count).map((k) => ({ from: cut(k), to: cut(k + 1) }));
+}

@@ -1,9 +1,9 @@
 import { product, range, sum } from '../base/lists.ts';
-import { cross, dot, moved, norm, scaled } from '../linalg/points.ts';
+import { cross, distance, dot, moved, norm, scaled } from '../linalg/points.ts';
 import { pointsInSpans, spanEnds } from '../spline/basis.ts';
 import { evaluateOnGrid, type Frame, frameAt, frameFrom, gridPoint, slabsOf } from '../spline/evaluate.ts';
 import { gaussOnSpans } from '../spline/gauss.ts';
-import { axisOf, endOf, isRational, type Patch } from '../spline/patch.ts';
+import { axisOf, controlPoints, endOf, isRational, type Patch, sizesOf, stridesOf } from '../spline/patch.ts';
 
 /** The tangent of a curve, the normal of a surface or (det J, 0, 0) of a solid, as long as the local measure. */
 function orientedMeasure([u, v, w]: Frame['tangents']): number[] {
@@ -126,4 +126,15 @@ export function outwardDirection(tangents: Frame['tangents'], side: number): num
     units.push(scaled(rest, 1 / (norm(rest) || 1)));
   }
   return units[units.length - 1];
+}
+
+/** The shortest of a patch's mean extents along its directions, measured on its control net. */
+export function thinnestExtent(patch: Patch): number {
+  const sizes = sizesOf(patch.bases);
+  const points = controlPoints(patch);
+  const extents = stridesOf(sizes).map((stride, d) => {
+    const legs = points.map((point, i) => (Math.floor(i / stride) % sizes[d] ? distance(point, points[i - stride]) : 0));
+    return (sum(legs) * sizes[d]) / points.length;
+  });
+  return Math.min(...extents);
 }

@@ -1,9 +1,12 @@
 import { cached } from '../base/lists.ts';
+import type { Band } from '../linalg/band.ts';
 
 /** A quadrature rule in one direction, points ascending. */
 export interface Rule {
   readonly points: readonly number[];
   readonly weights: readonly number[];
+  /** In weighted quadrature, what stands for each test function and for its slope: points by functions. */
+  readonly rowWeights?: readonly Band[];
 }
 
 const gaussRules = new Map<number, Rule>();

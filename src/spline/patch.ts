@@ -48,7 +48,7 @@ export function stridesOf(sizes: readonly number[]): number[] {
 export function sideIndices(
   sizes: readonly number[],
   side: number,
-  strides = stridesOf(sizes),
+  strides: readonly number[] = stridesOf(sizes),
   offset = 0,
 ): Int32Array {
   const axis = axisOf(side);

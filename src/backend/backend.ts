@@ -1,0 +1,68 @@
+// The few operations from which every operator and solver is built. Calls queue work; only `read` waits.
+import type { Expression } from '../formula/expression.ts';
+import type { SparseRows } from '../linalg/sparse.ts';
+import type { AssemblyPlan, BandPlan, ContractionPlan, MarchPlan, SamplingPlan } from './plans.ts';
+
+/** Numbers that live where the back end computes. */
+export interface Vector {
+  readonly length: number;
+}
+
+/** A prepared operation from one vector to another. */
+export type Kernel = (input: Vector, output: Vector) => void;
+
+/** A number, or an entry of a vector of scalars, which the host need not see. */
+export type Factor = number | { readonly scalars: Vector; readonly slot: number };
+
+export interface Statistics {
+  readBacks: number;
+  /** The most bytes of vectors and tables held at once. */
+  peakBytes: number;
+  /** Time spent waiting for the device to work. */
+  waitingSeconds: number;
+  compilingSeconds: number;
+}
+
+export const noStatistics = (): Statistics => ({ readBacks: 0, peakBytes: 0, waitingSeconds: 0, compilingSeconds: 0 });
+
+export interface Backend {
+  readonly name: 'webgpu' | 'cpu';
+  readonly adapter: string | null;
+  /** How many threads keep the device busy. */
+  readonly parallelism: number;
+  /** The most entries that one vector can have. */
+  readonly longestVector: number;
+  readonly statistics: Statistics;
+
+  /** A new vector of zeros, or of the given values. */
+  vector(content: number | Float64Array): Vector;
+  free(vector: Vector): void;
+  /** Reserves a work vector that is shared by all users of the same name. Its content is arbitrary. */
+  scratch(name: string, length: number): () => Vector;
+  write(vector: Vector, values: Float64Array): void;
+  /** Finishes all queued work and returns copies of the vectors. */
+  read(...vectors: Vector[]): Promise<Float64Array[]>;
+  copy(source: Vector, target: Vector, targetOffset?: number): void;
+
+  /** y = a x + b y over x's length or y's, whichever is less. A zero b discards y, whatever it holds. */
+  combine(y: Vector, a: Factor, x: Vector, b: Factor): void;
+  /** y *= x, entry by entry, over x's length. */
+  multiply(y: Vector, x: Vector): void;
+  /** y = √(y / x), entry by entry; zero where y is zero. */
+  rootOfRatio(y: Vector, x: Vector): void;
+  dot(x: Vector, y: Vector, scalars: Vector, slot: number): void;
+  /** Replaces the scalars by expressions of them; they are the expressions' parameter inputs. */
+  scalarStep(next: readonly Expression[]): (scalars: Vector) => void;
+  /** Sets the rows' targets, or adds to them. Input and output may be the same if no target is also a column. */
+  sparse(rows: SparseRows, accumulate?: boolean): Kernel;
+
+  contraction(plan: ContractionPlan): Kernel;
+  march(plan: MarchPlan): (input: Vector | null, output: Vector) => void;
+  sampling(plan: SamplingPlan): (output: Vector) => void;
+  bandProduct(plan: BandPlan): (matrix: Vector, input: Vector, output: Vector) => void;
+  /** From samples of a form's tangent, through element matrices, which are added to a band matrix. */
+  assembly?(plan: AssemblyPlan): Kernel;
+
+  /** Frees everything. */
+  dispose(): void;
+}

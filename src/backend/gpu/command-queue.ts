@@ -1,0 +1,206 @@
+// Buffers and queued work of one solve. Commands are recorded first and encoded at a read, so that pipelines
+// compile side by side, submissions stay short, and no result leaves before its errors were checked.
+import { InputError, messageOf, SolverError } from '../../base/errors.ts';
+import { cached, roundUp } from '../../base/lists.ts';
+import { noStatistics } from '../backend.ts';
+import { type Gpu, type Program, USAGE } from './device.ts';
+import { WORKGROUP_SIZE, WORKGROUPS_PER_ROW } from './specialise.ts';
+
+export interface Dispatch {
+  program: Program;
+  /** In the order of the shader's bindings. */
+  buffers: readonly GPUBuffer[];
+  threads: number;
+  /** About how many loads and stores it makes. */
+  cost: number;
+}
+
+type Command =
+  | Dispatch
+  | { source: GPUBuffer; target: GPUBuffer; offset: number; bytes: number }
+  /** Runs once all earlier commands are submitted. */
+  | { after: () => void };
+
+/** A software adapter does this many loads and stores in about 100 ms, and a modest GPU ten times as many. */
+const SUBMISSION_COST = 1e8;
+const DISPATCH_COST = 4e4;
+const ERROR_FILTERS = ['validation', 'out-of-memory', 'internal'] as const;
+
+export class CommandQueue {
+  readonly gpu: Gpu;
+  readonly statistics = noStatistics();
+  /** The estimated cost of the largest submission so far, as a share of the budget. */
+  longestSubmission = 0;
+  signal?: AbortSignal;
+  /** Each live buffer's number. */
+  private readonly buffers = new Map<GPUBuffer, number>();
+  private readonly bindGroups = new Map<GPUBindGroupLayout, Map<string, GPUBindGroup>>();
+  private commands: Command[] = [];
+  private faults: Promise<GPUError | null>[] = [];
+  private bytes = 0;
+  private created = 0;
+
+  constructor(gpu: Gpu, signal?: AbortSignal) {
+    this.gpu = gpu;
+    this.signal = signal;
+  }
+
+  get largestBuffer(): number {
+    const { maxStorageBufferBindingSize, maxBufferSize } = this.gpu.device.limits;
+    return Math.min(maxStorageBufferBindingSize, maxBufferSize);
+  }
+
+  /** Scopes open and close with no waiting between, so solves that share a device do not catch each other's errors. */
+  private watched<T>(action: (device: GPUDevice) => T): T {
+    const { device } = this.gpu;
+    for (const filter of ERROR_FILTERS) device.pushErrorScope(filter);
+    try {
+      return action(device);
+    } finally {
+      for (const _ of ERROR_FILTERS) this.faults.push(device.popErrorScope().catch(() => null));
+    }
+  }
+
+  /** A buffer of so many zero bytes, or with the given content. */
+  buffer(content: number | Float32Array | Uint32Array, usage: number = USAGE.storage | USAGE.copySource): GPUBuffer {
+    const size = roundUp(Math.max(128, typeof content === 'number' ? content : content.byteLength), 16);
+    if (size > (usage & USAGE.storage ? this.largestBuffer : this.gpu.device.limits.maxBufferSize)) {
+      const [wanted, limit] = [size, this.largestBuffer].map((bytes) => Math.ceil(bytes / 2 ** 20));
+      throw new InputError(`the model is too large for this adapter: it needs a buffer of ${wanted} MiB, past the limit of ${limit} MiB`);
+    }
+    const buffer = this.watched((device) => {
+      const made = device.createBuffer({ size, usage: usage | USAGE.copyTarget });
+      if (typeof content !== 'number' && content.length) device.queue.writeBuffer(made, 0, content);
+      return made;
+    });
+    this.buffers.set(buffer, this.created++);
+    this.bytes += size;
+    this.statistics.peakBytes = Math.max(this.statistics.peakBytes, this.bytes);
+    return buffer;
+  }
+
+  private destroy(buffer: GPUBuffer): void {
+    if (this.buffers.delete(buffer)) this.bytes -= buffer.size;
+    buffer.destroy();
+  }
+
+  release(buffer: GPUBuffer): void {
+    if (this.commands.length) this.commands.push({ after: () => this.destroy(buffer) });
+    else this.destroy(buffer);
+  }
+
+  write(buffer: GPUBuffer, content: Float32Array): void {
+    this.commands.push({ after: () => this.gpu.device.queue.writeBuffer(buffer, 0, content) });
+  }
+
+  copy(source: GPUBuffer, target: GPUBuffer, offset: number, bytes: number): void {
+    this.commands.push({ source, target, offset, bytes });
+  }
+
+  dispatch(dispatch: Dispatch): void {
+    if (dispatch.threads > 0) this.commands.push(dispatch);
+  }
+
+  private bindGroup({ program, buffers }: Dispatch): GPUBindGroup {
+    const groups = cached(this.bindGroups, program.layout, () => new Map<string, GPUBindGroup>());
+    return cached(groups, buffers.map((buffer) => this.buffers.get(buffer)).join(), () =>
+      this.gpu.device.createBindGroup({
+        layout: program.layout,
+        entries: buffers.map((buffer, binding) => ({ binding, resource: { buffer } })),
+      }),
+    );
+  }
+
+  /** Submits commands from `start` on, up to the budget, and returns where it stopped. */
+  private submit(commands: readonly Command[], start: number, pipelines: Map<Program, GPUComputePipeline>): number {
+    const { device, software } = this.gpu;
+    const budget = SUBMISSION_COST * (software ? 1 : 10);
+    const encoder = device.createCommandEncoder();
+    let pass: GPUComputePassEncoder | undefined;
+    let [next, cost] = [start, 0];
+    for (; next < commands.length; next++) {
+      const command = commands[next];
+      if ('after' in command || ('cost' in command && cost > 0 && cost + command.cost > budget)) break;
+      if ('source' in command) {
+        pass?.end();
+        pass = undefined;
+        encoder.copyBufferToBuffer(command.source, 0, command.target, command.offset, command.bytes);
+        continue;
+      }
+      pass ??= encoder.beginComputePass();
+      pass.setPipeline(pipelines.get(command.program) as GPUComputePipeline);
+      pass.setBindGroup(0, this.bindGroup(command));
+      const groups = Math.ceil(command.threads / WORKGROUP_SIZE);
+      pass.dispatchWorkgroups(Math.min(groups, WORKGROUPS_PER_ROW), Math.ceil(groups / WORKGROUPS_PER_ROW));
+      cost += command.cost + DISPATCH_COST;
+    }
+    pass?.end();
+    const finished = encoder.finish();
+    const before = performance.now();
+    device.queue.submit([finished]);
+    // Some implementations do the work inside `submit`.
+    this.statistics.waitingSeconds += (performance.now() - before) / 1000;
+    this.longestSubmission = Math.max(this.longestSubmission, cost / budget);
+    for (let command = commands[next]; command && 'after' in command; command = commands[++next]) command.after();
+    return next;
+  }
+
+  private async wait<T>(start: () => Promise<T>, account: 'waitingSeconds' | 'compilingSeconds' = 'waitingSeconds'): Promise<T> {
+    const before = performance.now();
+    try {
+      return await start();
+    } finally {
+      this.statistics[account] += (performance.now() - before) / 1000;
+    }
+  }
+
+  /** Submits everything that is queued. */
+  async flush(): Promise<void> {
+    const { commands } = this;
+    this.commands = [];
+    const programs = [...new Set(commands.flatMap((command) => ('program' in command ? command.program : [])))];
+    const compiled = await this.wait(() => Promise.all(programs.map((program) => program.pipeline())), 'compilingSeconds');
+    const pipelines = new Map(programs.map((program, i) => [program, compiled[i]]));
+    // Two submissions in flight keep the device busy, and an abort still takes effect soon.
+    const inFlight: Promise<unknown>[] = [];
+    for (let next = 0; next < commands.length && !this.gpu.lostBecause; ) {
+      if (inFlight.length > 1) await this.wait(async () => inFlight.shift());
+      this.signal?.throwIfAborted();
+      next = this.watched(() => this.submit(commands, next, pipelines));
+      if (next < commands.length) inFlight.push(this.gpu.device.queue.onSubmittedWorkDone().catch(() => null));
+    }
+  }
+
+  private async checkFaults(): Promise<void> {
+    const { faults } = this;
+    this.faults = [];
+    const fault = (await this.wait(() => Promise.all(faults))).find(Boolean);
+    if (this.gpu.lostBecause) throw new SolverError(`the GPU device was lost: ${this.gpu.lostBecause}`);
+    if (fault) throw new SolverError(`the GPU reported an error: ${fault.message.split('\n')[0]}`);
+  }
+
+  /** Finishes all work, and returns the first `length` numbers of each buffer. */
+  async read(parts: readonly { buffer: GPUBuffer; length: number }[]): Promise<Float64Array[]> {
+    const staging = parts.map(({ length }) => this.buffer(4 * length, USAGE.mapRead));
+    for (const [i, { buffer, length }] of parts.entries()) this.copy(buffer, staging[i], 0, 4 * length);
+    try {
+      await this.flush();
+      await this.wait(() => Promise.all(staging.map((buffer) => buffer.mapAsync(USAGE.mapRead))));
+      await this.checkFaults();
+      this.statistics.readBacks++;
+      return staging.map((buffer, i) => new Float64Array(new Float32Array(buffer.getMappedRange(), 0, parts[i].length)));
+    } catch (error) {
+      this.signal?.throwIfAborted();
+      await this.checkFaults();
+      throw error instanceof SolverError ? error : new SolverError(`the GPU device failed or was lost: ${messageOf(error)}`);
+    } finally {
+      for (const buffer of staging) this.destroy(buffer);
+    }
+  }
+
+  dispose(): void {
+    this.commands = [];
+    this.bindGroups.clear();
+    for (const buffer of [...this.buffers.keys()]) this.destroy(buffer);
+  }
+}

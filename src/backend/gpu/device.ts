@@ -1,0 +1,94 @@
+import { messageOf, SolverError } from '../../base/errors.ts';
+import { cached, lazy } from '../../base/lists.ts';
+
+/** WebGPU's flags. Dawn for Node does not make them global, and a library should not either. */
+export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128, queryResolve: 512 } as const;
+const COMPUTE_STAGE = 4;
+
+export interface Program {
+  name: string;
+  layout: GPUBindGroupLayout;
+  /** Starts compiling at the first call. */
+  pipeline(): Promise<GPUComputePipeline>;
+}
+
+const BINDING_TYPES: Record<string, GPUBufferBindingType> = {
+  uniform: 'uniform',
+  'storage, read': 'read-only-storage',
+  'storage, read_write': 'storage',
+};
+
+const KEPT_PROGRAMS = 256;
+
+/** A device, and what outlives a solve on it: its compiled programs, and the news of its loss. */
+export class Gpu {
+  private static readonly known = new WeakMap<GPUDevice, Gpu>();
+  readonly device: GPUDevice;
+  readonly name: string;
+  /** Whether the CPU stands in for a GPU. */
+  readonly software: boolean;
+  lostBecause?: string;
+  private readonly programs = new Map<string, Program>();
+
+  private constructor(device: GPUDevice) {
+    this.device = device;
+    const { vendor, architecture, device: model, description, isFallbackAdapter } = device.adapterInfo;
+    this.software = isFallbackAdapter || /llvmpipe|lavapipe|swiftshader|basic render/i.test(`${architecture} ${model} ${description}`);
+    const name = [vendor, model || architecture].filter(Boolean).join(' ').replace(/-+$/, '') || description || 'unnamed adapter';
+    this.name = this.software ? `${name} (software)` : name;
+    void device.lost.then(({ message, reason }) => {
+      this.lostBecause = message || reason;
+    });
+  }
+
+  static of(device: GPUDevice): Gpu {
+    return cached(Gpu.known, device, () => new Gpu(device));
+  }
+
+  program(name: string, code: string): Program {
+    const program = this.programs.get(code) ?? this.compile(name, code);
+    this.programs.delete(code);
+    this.programs.set(code, program);
+    if (this.programs.size > KEPT_PROGRAMS) this.programs.delete(this.programs.keys().next().value ?? '');
+    return program;
+  }
+
+  private compile(name: string, code: string): Program {
+    const { device } = this;
+    const entries = [...code.matchAll(/@binding\((\d+)\) var<([^>]+)>/g)].map(([, binding, access]) => ({
+      binding: Number(binding),
+      visibility: COMPUTE_STAGE,
+      buffer: { type: BINDING_TYPES[access] },
+    }));
+    const layout = device.createBindGroupLayout({ entries });
+    const build = async (): Promise<GPUComputePipeline> => {
+      device.pushErrorScope('validation');
+      const module = device.createShaderModule({ label: name, code });
+      const fault = device.popErrorScope();
+      try {
+        return await device.createComputePipelineAsync({
+          label: name,
+          layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
+          compute: { module },
+        });
+      } catch (error) {
+        throw new SolverError(`the shader "${name}" does not compile: ${(await fault)?.message ?? messageOf(error)}`);
+      }
+    };
+    return { name, layout, pipeline: lazy(build) };
+  }
+}
+
+/** A device with the adapter's largest buffers, and with timestamps if it has them. */
+export function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
+  const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
+  return adapter.requestDevice({
+    requiredLimits: { maxStorageBufferBindingSize, maxBufferSize },
+    requiredFeatures: adapter.features.has('timestamp-query') ? ['timestamp-query'] : [],
+  });
+}
+
+export async function findAdapter(gpu: GPU | undefined): Promise<GPUAdapter | null> {
+  const options = { powerPreference: 'high-performance' } as const;
+  return (await gpu?.requestAdapter(options)) ?? (await gpu?.requestAdapter({ ...options, featureLevel: 'compatibility' })) ?? null;
+}

@@ -1,0 +1,110 @@
+import scalarStepSource from '../../../shaders/scalar-step.wgsl?raw';
+import type { Expression } from '../../formula/expression.ts';
+import type { SparseRows } from '../../linalg/sparse.ts';
+import type { Backend, Factor, Kernel, Statistics, Vector } from '../backend.ts';
+import type { AssemblyPlan, BandPlan, ContractionPlan, MarchPlan, SamplingPlan } from '../plans.ts';
+import { scratchPool } from '../scratch.ts';
+import { assemblyKernel, bandProductKernel } from './assembly.ts';
+import { CommandQueue } from './command-queue.ts';
+import { contractionKernel } from './contraction.ts';
+import { Gpu } from './device.ts';
+import { bufferOf, type GpuVector } from './jobs.ts';
+import { marchKernel } from './march.ts';
+import { samplingKernel } from './sampling.ts';
+import { specialise } from './specialise.ts';
+import { VectorKernels } from './vector-kernels.ts';
+
+/** The back end in f32 on WebGPU. */
+export class GpuBackend implements Backend {
+  readonly name = 'webgpu';
+  readonly adapter: string;
+  readonly parallelism: number;
+  readonly longestVector: number;
+  readonly statistics: Statistics;
+  readonly scratch: Backend['scratch'] = scratchPool(this);
+  readonly queue: CommandQueue;
+  /** Bound where a kernel has nothing to read. */
+  private readonly nothing: GPUBuffer;
+  private readonly vectors: VectorKernels;
+
+  constructor(device: GPUDevice, signal?: AbortSignal) {
+    const gpu = Gpu.of(device);
+    this.queue = new CommandQueue(gpu, signal);
+    this.adapter = gpu.name;
+    this.parallelism = gpu.software ? 256 : 32_768;
+    this.longestVector = this.queue.largestBuffer / 4;
+    this.statistics = this.queue.statistics;
+    this.nothing = this.queue.buffer(0);
+    this.vectors = new VectorKernels(this.queue, this.nothing);
+  }
+
+  vector(content: number | Float64Array): GpuVector {
+    if (typeof content === 'number') return { length: content, buffer: this.queue.buffer(4 * content) };
+    return { length: content.length, buffer: this.queue.buffer(new Float32Array(content)) };
+  }
+
+  free(vector: Vector): void {
+    this.queue.release(bufferOf(vector));
+  }
+
+  write(vector: Vector, values: Float64Array): void {
+    this.queue.write(bufferOf(vector), new Float32Array(values));
+  }
+
+  read(...vectors: Vector[]): Promise<Float64Array[]> {
+    return this.queue.read(vectors.length ? (vectors as GpuVector[]) : [{ buffer: this.nothing, length: 1 }]);
+  }
+
+  copy(source: Vector, target: Vector, targetOffset = 0): void {
+    this.queue.copy(bufferOf(source), bufferOf(target), 4 * targetOffset, 4 * source.length);
+  }
+
+  combine(y: Vector, a: Factor, x: Vector, b: Factor): void {
+    this.vectors.combine('sum', y, x, [a, b]);
+  }
+
+  multiply(y: Vector, x: Vector): void {
+    this.vectors.combine('product', y, x);
+  }
+
+  rootOfRatio(y: Vector, x: Vector): void {
+    this.vectors.combine('root of ratio', y, x);
+  }
+
+  dot(x: Vector, y: Vector, scalars: Vector, slot: number): void {
+    this.vectors.dot(x, y, scalars, slot);
+  }
+
+  scalarStep(next: readonly Expression[]): (scalars: Vector) => void {
+    const program = this.queue.gpu.program('scalar step', specialise(scalarStepSource, { COUNT: next.length }, next));
+    return (scalars) => this.queue.dispatch({ program, buffers: [bufferOf(scalars)], threads: 1, cost: next.length });
+  }
+
+  sparse(rows: SparseRows, accumulate = false): Kernel {
+    return this.vectors.sparse(rows, accumulate);
+  }
+
+  contraction(plan: ContractionPlan): Kernel {
+    return contractionKernel(this.queue, plan);
+  }
+
+  march(plan: MarchPlan): (input: Vector | null, output: Vector) => void {
+    return marchKernel(this.queue, plan, this.nothing);
+  }
+
+  sampling(plan: SamplingPlan): (output: Vector) => void {
+    return samplingKernel(this.queue, plan);
+  }
+
+  bandProduct(plan: BandPlan): (matrix: Vector, input: Vector, output: Vector) => void {
+    return bandProductKernel(this.queue, plan);
+  }
+
+  assembly(plan: AssemblyPlan): Kernel {
+    return assemblyKernel(this.queue, this.scratch, plan);
+  }
+
+  dispose(): void {
+    this.queue.dispose();
+  }
+}

@@ -1,0 +1,124 @@
+// What the large kernels are asked to do. A plan lists jobs, so that many patches share one dispatch.
+// Arrays are first direction fastest, with that direction padded to a multiple of 4.
+import type { Expression } from '../formula/expression.ts';
+import type { Band } from '../linalg/band.ts';
+import type { Axis } from '../space/axis.ts';
+import type { Block } from '../space/layout.ts';
+import type { Patch } from '../spline/patch.ts';
+import type { Vector } from './backend.ts';
+
+/** Where a stack of equally shaped arrays, called channels, lies in a vector. */
+export interface Channels {
+  offset: number;
+  stride: number;
+}
+
+/** Multiplies along one axis: output channel += matrix × input channel, for each term. */
+export interface ContractionPlan {
+  terms: readonly { input: number; matrix: number; output: number }[];
+  /** The axis is the first one; then `inner` is 1, and the axis itself is padded. */
+  alongRows: boolean;
+  /** Arrays are [outer][axis][inner]. */
+  jobs: readonly { input: Channels; output: Channels; outer: number; inner: number; matrices: readonly Band[] }[];
+}
+
+/** The unrefined patches and their parameters, held by a back end. */
+export interface Scene {
+  patches: readonly Patch[];
+  /** All control nets, end to end. */
+  net: Vector;
+  /** In control points. */
+  netOffsets: readonly number[];
+  /** [patch][parameter] */
+  parameters: Vector;
+  parameterCount: number;
+}
+
+/** The field or the test function in a march: each term takes a table of the last axis to one channel. */
+export interface MarchSide {
+  components: number;
+  channels: number;
+  terms: readonly { channel: number; kind: number }[];
+}
+
+export interface MarchJob {
+  patch: number;
+  axes: readonly Axis[];
+  /** The job finishes the functions from .. to - 1 of the last axis. Its input reaches `degree` further each way. */
+  from: number;
+  to: number;
+  /** [component][channel][function of the last axis][points of the other axes] */
+  input: Channels & { componentStride: number };
+  output: Channels & { componentStride: number };
+}
+
+/** Along the last axis: evaluates field and geometry, applies the integrand, and integrates against the test functions. */
+export interface MarchPlan {
+  scene: Scene;
+  /** The highest derivative of the geometry that the integrand reads. */
+  geometryOrder: number;
+  trial: MarchSide;
+  test: MarchSide;
+  /** [test term][component], from the field inputs [trial term][component]. */
+  integrand: readonly Expression[];
+  jobs: readonly MarchJob[];
+}
+
+/** The functions of the last axis that a march job reads, and how many points the other axes have. */
+export function marchExtent({ axes, from, to }: Pick<MarchJob, 'axes' | 'from' | 'to'>): { first: number; planes: number; pitch: number; columns: number } {
+  const { degree, knots } = axes[axes.length - 1].basis;
+  const first = Math.max(0, from - degree);
+  const pitch = axes.length > 1 ? 4 * Math.ceil(axes[0].rule.points.length / 4) : 1;
+  const columns = pitch * (axes.length > 2 ? axes[1].rule.points.length : 1);
+  return { first, planes: Math.min(knots.length - degree - 1, to + degree) - first, pitch, columns };
+}
+
+/** Evaluates expressions of the geometry and its first derivatives on tensor grids, a channel each. */
+export interface SamplingPlan {
+  scene: Scene;
+  outputs: readonly Expression[];
+  jobs: readonly { patch: number; grid: readonly (readonly number[])[]; output: Channels }[];
+}
+
+/**
+ * Some rows of a patch's matrix: the functions from .. to - 1 of the last axis. Each pair of components is a channel.
+ * Along each axis, row i and column j have the position i (2 degree + 1) + j - i + degree.
+ */
+export interface BandJob {
+  block: Block;
+  from: number;
+  to: number;
+  values: Channels;
+}
+
+export interface BandPlan {
+  components: number;
+  /** Slots per component. */
+  nodes: number;
+  jobs: readonly BandJob[];
+}
+
+/** The first row, the number of rows and the degree of a band job, for three axes. */
+export function bandExtent({ block, from, to }: Omit<BandJob, 'values'>): { first: number[]; rows: number[]; degrees: number[] } {
+  const last = block.sizes.length - 1;
+  return {
+    first: [0, 1, 2].map((d) => (d === last ? from : 0)),
+    rows: [0, 1, 2].map((d) => (d === last ? to - from : (block.sizes[d] ?? 1))),
+    degrees: [0, 1, 2].map((d) => block.bases[d]?.degree ?? 0),
+  };
+}
+
+export interface AssemblyPlan {
+  components: number;
+  /** How many times each entry of the form differentiates along each axis. */
+  derivatives: readonly (readonly number[])[];
+  jobs: readonly (BandJob & {
+    /** With degree + 1 points in every element. */
+    axes: readonly Axis[];
+    /** The points of the last axis that were sampled. */
+    firstPoint: number;
+    pointCount: number;
+    /** A channel for each [row component][column component][row derivative][column derivative]. */
+    samples: Channels;
+  })[];
+}

@@ -1,0 +1,55 @@
+import { InputError } from '../base/errors.ts';
+import { counted, describePoint, grouped, short } from '../base/wording.ts';
+import { solveFile } from '../node.ts';
+import { checkWritable, writeAtomically } from '../node/files.ts';
+import type { Findings, Solution } from '../problem/solution.ts';
+import type { SolveOptions } from '../problem/solve.ts';
+import { complain, print, printJson, showProgress, showStatus, table } from './terminal.ts';
+
+export interface ReportFlags {
+  json?: boolean;
+  out?: string;
+}
+
+const describe = (value: number | number[]): string => (typeof value === 'number' ? short(value) : describePoint(value));
+
+function findingRows({ unknowns, measure, work, error, reactions, probes }: Findings): string[][] {
+  return [
+    ['unknowns', grouped(unknowns)],
+    ['measure', short(measure)],
+    ['work', short(work)],
+    ...(error ? [['error', `L2 ${short(error.l2, 4)}, H1 seminorm ${short(error.h1, 4)}`]] : []),
+    ...reactions.map(({ condition, value }) => [`reaction of boundary[${condition}]`, describe(value)]),
+    ...Object.entries(probes).flatMap(([name, values]) =>
+      Object.entries(values).map(([key, value], i) => [i ? '' : `probe ${name}`, `${key} ${describe(value)}`]),
+    ),
+  ];
+}
+
+export async function checkOutput({ out }: ReportFlags): Promise<void> {
+  if (out === undefined) return;
+  if (!/\.vtu$/i.test(out)) throw new InputError(`--out ${out}: the name must end in .vtu`);
+  await checkWritable(out);
+}
+
+/** Writes the .vtu file and prints the result; `firstRows` head the readable form. */
+export async function report(findings: Findings, { json, out }: ReportFlags, firstRows: string[][]): Promise<void> {
+  for (const warning of findings.warnings) complain(`warning: ${warning}`);
+  if (out) {
+    showStatus(`writing ${out}`);
+    await writeAtomically(out, [findings.toVtu()]);
+  }
+  showStatus('');
+  if (json) printJson(findings);
+  else print(table([...firstRows, ...findingRows(findings), ...(out ? [['written', out]] : [])]));
+}
+
+export async function solveCommand(file: string, flags: ReportFlags & Pick<SolveOptions, 'backend'>): Promise<void> {
+  await checkOutput(flags);
+  const solution: Solution = await solveFile(file, { backend: flags.backend, onProgress: showProgress });
+  const { adapter, precision, iterations, preconditioner, seconds } = solution;
+  await report(solution, flags, [
+    ['solved on', `${adapter ? `WebGPU, ${adapter}` : 'the CPU'}, in ${precision === 'mixed' ? 'f32 with f64 residuals' : precision}`],
+    ['in', `${short(seconds.total, 2)} s: ${counted(iterations, 'iteration')} with ${preconditioner}`],
+  ]);
+}

@@ -1,0 +1,83 @@
+/** Compressed sparse rows. Row r has the entries starts[r] .. starts[r + 1] - 1, and gives entry targets[r] of the result. */
+export interface SparseRows {
+  targets: Int32Array;
+  starts: Int32Array;
+  columns: Int32Array;
+  values: Float64Array;
+}
+
+/** Collects rows one at a time. */
+export class SparseBuilder {
+  private readonly targets: number[] = [];
+  private readonly starts: number[] = [];
+  private columns = new Int32Array(64);
+  private values = new Float64Array(64);
+  private count = 0;
+
+  row(target: number): void {
+    this.targets.push(target);
+    this.starts.push(this.count);
+  }
+
+  entry(column: number, value: number): void {
+    if (this.count === this.values.length) {
+      const { columns, values } = this;
+      [this.columns, this.values] = [new Int32Array(2 * this.count), new Float64Array(2 * this.count)];
+      this.columns.set(columns);
+      this.values.set(values);
+    }
+    this.columns[this.count] = column;
+    this.values[this.count++] = value;
+  }
+
+  finish(): SparseRows {
+    return {
+      targets: Int32Array.from(this.targets),
+      starts: Int32Array.from(this.starts.concat(this.count)),
+      columns: this.columns.subarray(0, this.count),
+      values: this.values.subarray(0, this.count),
+    };
+  }
+}
+
+/** The transpose, with a row for each column that has entries, ascending. */
+export function transposeRows({ targets, starts, columns, values }: SparseRows): SparseRows {
+  const next = new Int32Array(columns.reduce((most, column) => Math.max(most, column + 1), 0));
+  for (const column of columns) next[column]++;
+  const [used, firsts]: number[][] = [[], [0]];
+  for (let column = 0; column < next.length; column++) {
+    if (!next[column]) continue;
+    const first = firsts[used.push(column) - 1];
+    firsts.push(first + next[column]);
+    next[column] = first;
+  }
+  const result = {
+    targets: Int32Array.from(used),
+    starts: Int32Array.from(firsts),
+    columns: new Int32Array(columns.length),
+    values: new Float64Array(columns.length),
+  };
+  for (let row = 0; row < targets.length; row++) {
+    for (let k = starts[row]; k < starts[row + 1]; k++) {
+      const at = next[columns[k]]++;
+      result.columns[at] = targets[row];
+      result.values[at] = values[k];
+    }
+  }
+  return result;
+}
+
+/** Sets, or adds to, the target entries of `result`. It may be `vector` itself if no target is also a column. */
+export function multiplyRows(rows: SparseRows, vector: Float64Array, result: Float64Array, accumulate = false): void {
+  const { targets, starts, columns, values } = rows;
+  for (let row = 0; row < targets.length; row++) {
+    let total = accumulate ? result[targets[row]] : 0;
+    for (let k = starts[row]; k < starts[row + 1]; k++) total += values[k] * vector[columns[k]];
+    result[targets[row]] = total;
+  }
+}
+
+/** Rows without entries, which zero their targets. */
+export function zeroRows(targets: Int32Array): SparseRows {
+  return { targets, starts: new Int32Array(targets.length + 1), columns: new Int32Array(0), values: new Float64Array(0) };
+}

@@ -1,0 +1,19 @@
+// The library in Node.
+import { nodePlatform } from './node/files.ts';
+import { withProblemFile } from './node/problem-file.ts';
+import type { Problem } from './problem/schema.ts';
+import type { Solution } from './problem/solution.ts';
+import { measuredSolve, type SolveOptions } from './problem/solve.ts';
+
+export * from './library.ts';
+
+/** Solves a problem. A geometry given as a path is read relative to the working folder. */
+export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Solution> {
+  return (await measuredSolve(problem, options, nodePlatform())).solution;
+}
+
+/** Solves a problem file. Input errors name its line. */
+export async function solveFile(path: string, options: SolveOptions = {}): Promise<Solution> {
+  const started = performance.now();
+  return (await withProblemFile(path, (problem, platform) => measuredSolve(problem, options, platform, started))).solution;
+}

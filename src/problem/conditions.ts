@@ -1,0 +1,133 @@
+// The `boundary` list, sorted into what is held and what is loaded, a component at a time.
+import { InputError, type KeyPath, under } from '../base/errors.ts';
+import { range } from '../base/lists.ts';
+import { expressionOf, subtract } from '../formula/expression.ts';
+import { describeSide, type Side, sideKey } from '../model/geometry.ts';
+import type { Location } from '../model/locate.ts';
+import type { Model } from '../model/model.ts';
+import { boundingBox } from '../linalg/points.ts';
+import type { Theory } from '../physics/physics.ts';
+import type { Supports } from '../space/constraints.ts';
+import { evaluateAt } from '../spline/evaluate.ts';
+import { controlPoints } from '../spline/patch.ts';
+import { checkEntries, type Given, givenAt, givensAt, scatteredOn, shapesOf, survey } from './givens.ts';
+import type { Condition } from './schema.ts';
+import { type Selection, select } from './selectors.ts';
+
+interface Entry {
+  /** The position in the `boundary` list. */
+  condition: number;
+  component: number;
+  given: Given;
+}
+
+export type OnSides = Entry & { sides: Side[]; low: number; high: number };
+export type AtPoint = Entry & { location: Location; value: number };
+
+export interface Conditions {
+  /** No side is in two of these for the same component. */
+  heldSides: OnSides[];
+  heldPoints: AtPoint[];
+  /** Tractions, and fluxes. */
+  tractions: OnSides[];
+  pressures: OnSides[];
+  forces: AtPoint[];
+}
+
+type Key = Exclude<keyof Condition, 'on'>;
+
+const KEYS: Record<Theory['field'], readonly Key[]> = {
+  scalar: ['value', 'flux', 'force', 'symmetry'],
+  vector: ['displacement', 'clamped', 'symmetry', 'traction', 'pressure', 'force'],
+};
+const FOR_SIDES_ONLY: readonly Key[] = ['flux', 'traction', 'pressure', 'symmetry'];
+
+function checkKeys(condition: Condition, theory: Theory, { sides, points }: Selection): void {
+  const keys = Object.keys(condition).filter((key): key is Key => key !== 'on' && condition[key as Key] !== undefined);
+  const allowed = KEYS[theory.field];
+  if (!keys.length) throw new InputError(`there is no condition; give one of ${allowed.join(', ')}`);
+  for (const key of keys) {
+    const path = [key];
+    if (!allowed.includes(key)) throw new InputError(`is not a condition of this physics, which takes ${allowed.join(', ')}`, { path });
+    if (points.length && FOR_SIDES_ONLY.includes(key)) throw new InputError('is for sides, but the selector picks a point', { path });
+    if (sides.length && key === 'force') {
+      throw new InputError(`is a point load and needs "at"; to load a side give a ${theory.field === 'scalar' ? 'flux' : 'traction'}`, { path });
+    }
+  }
+}
+
+function mirrorAxis(model: Model, name: string, sides: readonly Side[]): number {
+  const axis = 'xyz'.indexOf(name);
+  if (axis >= model.spaceDimension) throw new InputError(`the model has no ${name} coordinate`);
+  for (const [s, shape] of shapesOf(model, sides).entries()) {
+    const { low, high } = boundingBox(controlPoints(shape));
+    if (high[axis] - low[axis] > 10 * model.tolerance) throw new InputError(`${describeSide(sides[s])} does not lie in a plane of constant ${name}`);
+  }
+  return axis;
+}
+
+/** What a condition prescribes, by component. A component may come more than once. */
+function heldValues(model: Model, theory: Theory, condition: Condition, sides: readonly Side[], path: KeyPath): [number, Given][] {
+  const { value, displacement, clamped, symmetry } = condition;
+  const zero = (key: Key): Given => ({ expression: expressionOf(0), path: [...path, key] });
+  const values: [number, Given][] = [];
+  if (value !== undefined) values.push([0, givenAt([...path, 'value'], value)]);
+  if (displacement) checkEntries([...path, 'displacement'], displacement, theory.components);
+  for (const [c, formula] of (displacement ?? []).entries()) if (formula !== null) values.push([c, givenAt([...path, 'displacement', c], formula)]);
+  if (clamped) for (const c of range(theory.components)) values.push([c, zero('clamped')]);
+  if (symmetry) {
+    const axis = under([...path, 'symmetry'], () => mirrorAxis(model, symmetry, sides));
+    if (theory.field === 'vector') values.push([axis, zero('symmetry')]);
+  }
+  return values;
+}
+
+/** Leaves a side that is held twice to the first entry, after checking that the two agree. */
+function withoutRepeats(model: Model, entries: readonly OnSides[]): OnSides[] {
+  const holders = new Map<string, OnSides>();
+  const isNew = (entry: OnSides, side: Side): boolean => {
+    const key = `${entry.component} ${sideKey(side)}`;
+    const earlier = holders.get(key);
+    if (!earlier) return Boolean(holders.set(key, entry));
+    const gap = { ...entry.given, expression: subtract(entry.given.expression, earlier.given.expression) };
+    const { low, high } = survey(model, gap, scatteredOn(shapesOf(model, [side])));
+    if (Math.max(-low, high) <= 1e-6 * Math.max(-entry.low, entry.high, -earlier.low, earlier.high)) return false;
+    throw new InputError(`gives ${describeSide(side)} another value than boundary[${earlier.condition}] does`, { path: entry.given.path });
+  };
+  return entries.map((entry) => ({ ...entry, sides: entry.sides.filter((side) => isNew(entry, side)) })).filter(({ sides }) => sides.length);
+}
+
+export function resolveConditions(model: Model, theory: Theory, list: readonly Condition[]): Conditions {
+  const result: Conditions = { heldSides: [], heldPoints: [], tractions: [], pressures: [], forces: [] };
+  list.forEach((condition, index) => {
+    const path = ['boundary', index];
+    const { sides, points } = under([...path, 'on'], () => select(model, condition.on));
+    under(path, () => checkKeys(condition, theory, { sides, points }));
+    const onSides = (into: OnSides[], component: number, given: Given): void => {
+      if (sides.length) into.push({ condition: index, component, given, sides, ...survey(model, given, scatteredOn(shapesOf(model, sides))) });
+    };
+    const atPoints = (into: AtPoint[], component: number, given: Given): void => {
+      for (const location of points) {
+        const value = survey(model, given, [evaluateAt(model.patches[location.patch], location.parameters, 0)]).low;
+        into.push({ condition: index, component, given, location, value });
+      }
+    };
+    const byComponent = (key: 'flux' | 'traction' | 'force'): Given[] =>
+      condition[key] === undefined ? [] : givensAt([...path, key], condition[key], theory.components);
+    for (const [c, given] of heldValues(model, theory, condition, sides, path)) {
+      onSides(result.heldSides, c, given);
+      atPoints(result.heldPoints, c, given);
+    }
+    for (const key of ['flux', 'traction'] as const) for (const [c, given] of byComponent(key).entries()) onSides(result.tractions, c, given);
+    for (const [c, given] of byComponent('force').entries()) atPoints(result.forces, c, given);
+    if (condition.pressure !== undefined) onSides(result.pressures, 0, givenAt([...path, 'pressure'], condition.pressure));
+  });
+  return { ...result, heldSides: withoutRepeats(model, result.heldSides) };
+}
+
+export function supportsOf({ heldSides, heldPoints }: Conditions, components: number): Supports {
+  return {
+    sides: range(components).map((c) => heldSides.flatMap(({ component, sides }) => (component === c ? sides : []))),
+    points: heldPoints,
+  };
+}

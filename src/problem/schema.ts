@@ -1,0 +1,78 @@
+// The problem file. The types that the library exports are inferred from here.
+import * as z from 'zod/mini';
+import { InputError } from '../base/errors.ts';
+import { LIMITS } from '../base/limits.ts';
+import { geometrySchema, indexSchema, sideSchema, toleranceSchema } from '../formats/geometry-schema.ts';
+import { checkAgainst, closedObject } from '../formats/schema-checking.ts';
+import { formulaSchema } from '../physics/physics.ts';
+import { physicsSchema } from '../physics/theories.ts';
+import { PRECONDITIONERS } from '../solvers/preconditioner.ts';
+
+export const FORMAT_VERSION = 1;
+
+const point = z.array(z.number());
+const formulas = z.array(formulaSchema);
+
+const singleSelectors = [
+  z.literal('all'),
+  sideSchema,
+  closedObject({ where: z.string() }),
+  closedObject({ label: indexSchema }),
+  closedObject({ at: point }),
+] as const;
+
+const conditionSchema = closedObject({
+  on: z.union([...singleSelectors, z.array(z.union(singleSelectors))]),
+  value: z.optional(formulaSchema),
+  flux: z.optional(formulaSchema),
+  displacement: z.optional(z.array(z.union([z.number(), z.string(), z.null()]))),
+  traction: z.optional(formulas),
+  pressure: z.optional(formulaSchema),
+  force: z.optional(z.union([z.number(), z.string(), formulas])),
+  clamped: z.optional(z.literal(true)),
+  symmetry: z.optional(z.enum(['x', 'y', 'z'])),
+});
+
+const degree = z.int().check(z.gte(1), z.lte(LIMITS.degree));
+const count = z.int().check(z.gte(1));
+
+const problemSchema = closedObject({
+  formatVersion: z.optional(z.literal(FORMAT_VERSION)),
+  title: z.optional(z.string()),
+  geometry: z.union([z.string(), geometrySchema, closedObject({ file: z.string(), tolerance: z.optional(toleranceSchema) })]),
+  space: z.optional(
+    closedObject({
+      degree: z.optional(z.union([degree, z.array(degree)])),
+      subdivide: z.optional(z.union([count, z.array(count)])),
+      quadrature: z.optional(z.enum(['reduced', 'gauss', 'weighted'])),
+    }),
+  ),
+  physics: physicsSchema,
+  boundary: z.optional(z.array(conditionSchema)),
+  analysis: z.optional(closedObject({ type: z.literal('static') })),
+  method: z.optional(z.literal('galerkin')),
+  exact: z.optional(z.union([z.number(), z.string(), formulas])),
+  probes: z.optional(z.record(z.string(), point)),
+  solver: z.optional(
+    closedObject({
+      tolerance: z.optional(z.number().check(z.gte(1e-15), z.lt(1))),
+      maxIterations: z.optional(count),
+      preconditioner: z.optional(z.enum(['auto', ...PRECONDITIONERS])),
+      operator: z.optional(z.enum(['matrix-free', 'assembled'])),
+    }),
+  ),
+});
+
+export type Problem = z.infer<typeof problemSchema>;
+export type Condition = z.infer<typeof conditionSchema>;
+export type Selector = Condition['on'];
+
+export function checkProblem(value: unknown): Problem {
+  const { formatVersion, probes } = (value ?? {}) as Partial<Record<string, unknown>>;
+  if (typeof formatVersion === 'number' && formatVersion > FORMAT_VERSION) {
+    throw new InputError(`this is version ${formatVersion}, and this Knotwork reads up to ${FORMAT_VERSION}; update it`, { path: ['formatVersion'] });
+  }
+  // The schema would drop this key without a word.
+  if (Object.hasOwn(Object(probes), '__proto__')) throw new InputError('this name is reserved', { path: ['probes', '__proto__'] });
+  return checkAgainst(problemSchema, value);
+}

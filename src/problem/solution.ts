@@ -1,0 +1,81 @@
+import { SolverError } from '../base/errors.ts';
+import { writeVtu } from '../formats/vtu.ts';
+import { dotRange } from '../linalg/dense.ts';
+import { locate } from '../model/locate.ts';
+import { modelMeasure } from '../model/model.ts';
+import type { PreconditionerName } from '../solvers/preconditioner.ts';
+import { blockSlots, refinedCoordinate } from '../space/layout.ts';
+import { unknownsOf } from '../space/space.ts';
+import { errorNorms } from './error-norms.ts';
+import { Field, type FieldValues } from './field.ts';
+import { meshOf } from './field-mesh.ts';
+import { type Reaction, reactionsOf } from './reactions.ts';
+import { forceUnit, sizeOf } from './scales.ts';
+import type { Statement } from './statement.ts';
+import type { Balance } from './static-analysis.ts';
+
+/** What follows from a field, wherever it was solved. */
+export interface Findings {
+  /** Coefficients after joining patches, times components, before supports. */
+  unknowns: number;
+  /** Length, area or volume. */
+  measure: number;
+  /** Load vector · solution. */
+  work: number;
+  probes: Record<string, FieldValues>;
+  reactions: Reaction[];
+  /** Absolute; `h1` is the seminorm. Present if the problem has `exact`. */
+  error?: { l2: number; h1: number };
+  warnings: string[];
+  /** The field at a point of the model. */
+  evaluate(point: readonly number[]): FieldValues;
+  /** The content of a .vtu file, for ParaView. */
+  toVtu(): Uint8Array<ArrayBuffer>;
+}
+
+/** `JSON.stringify` gives what `knotwork solve --json` prints. */
+export interface Solution extends Findings {
+  /** Where the operator was applied and the iteration ran. */
+  backend: 'webgpu' | 'cpu';
+  adapter: string | null;
+  /** `mixed`: the iteration ran in f32 on the adapter, and the host supplied residuals in f64. */
+  precision: 'f32' | 'mixed' | 'f64';
+  preconditioner: PreconditionerName;
+  iterations: number;
+  /** A solve that does not converge throws instead. */
+  converged: true;
+  /** The last preconditioned residual, as a share of the first. */
+  residual: number;
+  seconds: { total: number; geometry: number; adapter: number; setup: number; shaders: number; solve: number; results: number };
+}
+
+function workOf({ space: { layout }, scales, model }: Statement, { field, load }: Balance): number {
+  let work = scales.field * dotRange(load, 0, field, 0, field.length);
+  if (scales.offsets.some(Boolean)) {
+    for (const block of layout.blocks) {
+      const weights = refinedCoordinate(block.geometry, 3, block.bases);
+      blockSlots(block).forEach((slot, i) => {
+        for (let c = 0; c < layout.components; c++) work += scales.offsets[c] * weights[i] * load[c * layout.nodes + slot];
+      });
+    }
+  }
+  return work * sizeOf(scales, forceUnit(model.dimension));
+}
+
+export async function findingsOf(statement: Statement, balance: Balance, signal?: AbortSignal): Promise<Findings> {
+  const { model, space, probes, exact } = statement;
+  const field = new Field(statement, balance.field);
+  const [work, reactions] = [workOf(statement, balance), reactionsOf(field, balance.excess)];
+  if (![work, ...reactions.flatMap(({ value }) => value)].every(Number.isFinite)) throw new SolverError('the result is not finite');
+  return {
+    unknowns: unknownsOf(space),
+    measure: modelMeasure(model),
+    work,
+    probes: Object.fromEntries(probes.map(([name, locations]) => [name, field.at(locations)])),
+    reactions,
+    ...(exact && { error: await errorNorms(field, exact, signal) }),
+    warnings: [...model.warnings],
+    evaluate: (point) => field.at(locate(model, point)),
+    toVtu: () => writeVtu(meshOf(field)),
+  };
+}

@@ -1,0 +1,129 @@
+// A problem, checked and put into the terms that operators use: a space, forms and a table of parameters.
+import { InputError, under } from '../base/errors.ts';
+import { cached, range } from '../base/lists.ts';
+import { counted } from '../base/wording.ts';
+import { apply, both, choose, type Expression, isConstant, less, multiply } from '../formula/expression.ts';
+import { scale } from '../formula/tensor.ts';
+import { type Location, locate } from '../model/locate.ts';
+import type { Model } from '../model/model.ts';
+import { type BilinearForm, loadForm, sectionOf, stiffnessForm } from '../physics/forms.ts';
+import { Parameters } from '../physics/parameters.ts';
+import type { Material, Theory } from '../physics/physics.ts';
+import { type GeometryAtPoint, geometryAtPoint } from '../physics/point.ts';
+import { theoryOf } from '../physics/theories.ts';
+import { refineLines } from '../space/lines.ts';
+import { createSpace, QUADRATURES, type Space } from '../space/space.ts';
+import { isRational } from '../spline/patch.ts';
+import { type CoefficientField, resolveCoefficients, surveyCoefficient } from './coefficients.ts';
+import { type Conditions, resolveConditions, supportsOf } from './conditions.ts';
+import { type Given, givensAt, placed, samplesOn, scatteredOn, survey } from './givens.ts';
+import { checkHeld } from './held.ts';
+import { chooseScales, type Scales, sizeOf } from './scales.ts';
+import type { Problem } from './schema.ts';
+
+/** What is known before anything is integrated. */
+export interface Setting {
+  readonly problem: Problem;
+  readonly model: Model;
+  readonly theory: Theory;
+  readonly coefficients: readonly CoefficientField[];
+  readonly conditions: Conditions;
+  readonly scales: Scales;
+  readonly rational: boolean;
+}
+
+export interface Statement extends Setting {
+  readonly space: Space;
+  readonly point: GeometryAtPoint;
+  readonly material: Material;
+  /** [patch][parameter] */
+  readonly parameters: Float64Array;
+  readonly stiffness: BilinearForm;
+  /** Null if there is nothing to integrate. It is huge wherever a coefficient is not valid. */
+  readonly bodyLoad: readonly Expression[] | null;
+  /** Whether every coefficient can be evaluated in f32. */
+  readonly fitsF32: boolean;
+  readonly probes: readonly (readonly [string, readonly Location[]])[];
+  readonly exact?: readonly Given[];
+}
+
+/** The dimensionless coefficients at a point. This adds their columns to `parameters`. */
+export function materialAt({ model, coefficients, scales }: Setting, point: GeometryAtPoint, parameters: Parameters): Material {
+  const regions = model.patches.map((_, patch) => ({ patch }));
+  const values = new Map<string, Expression[]>();
+  for (const { name, byPatch, unit } of coefficients) {
+    const place = (formula: Expression): Expression => placed(model, formula, point.position);
+    const value = parameters.piecewise(regions, ({ patch }) => byPatch[patch].expression, place, 1 / sizeOf(scales, unit));
+    cached(values, name, (): Expression[] => []).push(value);
+  }
+  return (name, entry = 0) => (values.get(name) as Expression[])[entry];
+}
+
+/** Formulas are surveyed at a few points only, so the load also watches them at every quadrature point. */
+function watchedBodyLoad({ theory, coefficients }: Setting, point: GeometryAtPoint, material: Material): Expression[] | null {
+  const varying = coefficients.filter(({ byPatch }) => byPatch.some(({ expression }) => !isConstant(expression)));
+  const loaded = coefficients.some(({ unit, byPatch }) => unit.field && byPatch.some(({ expression }) => !isConstant(expression, 0)));
+  if (!loaded && !varying.length) return null;
+  const valid = varying.reduce((all, { name, entry, requirement }) => {
+    const value = material(name, entry);
+    return both(all, both(less(apply('abs', value), 1e30), requirement?.holds(value) ?? 1));
+  }, multiply(1));
+  return loadForm(point, scale(sectionOf(theory, material), theory.bodyLoad(material))).map((load) => choose(valid, load, 1e300));
+}
+
+/** Throws for the first coefficient that is not valid at a quadrature point. */
+export function checkCoefficientsEverywhere({ model, coefficients, space }: Statement): void {
+  for (const field of coefficients) {
+    surveyCoefficient(model, field, (patches) =>
+      samplesOn(patches.map((patch) => model.patches[patch]), (s) => space.axes[patches[s]].map(({ rule }) => rule.points)),
+    );
+  }
+}
+
+function byDirection(key: string, value: number | readonly number[], dimension: number): readonly number[] {
+  if (typeof value === 'number') return range(dimension).map(() => value);
+  if (value.length === dimension) return value;
+  throw new InputError(`expected ${counted(dimension, 'entry', 'entries')}, one per direction, but found ${value.length}`, { path: [key] });
+}
+
+/** An assembled operator is made from element matrices, and so with full Gauss, unless another rule is asked for. */
+export function quadratureOf({ space, solver }: Problem): keyof typeof QUADRATURES {
+  return space?.quadrature ?? (solver?.operator === 'assembled' ? 'gauss' : 'reduced');
+}
+
+export function stateProblem(problem: Problem, model: Model): Statement {
+  const theory = under(['physics'], () => theoryOf(problem.physics, model));
+  const { degree = 1, subdivide = 1 } = problem.space ?? {};
+  const lines = under(['space'], () => {
+    const refinement = { degree: byDirection('degree', degree, model.dimension), subdivide: byDirection('subdivide', subdivide, model.dimension) };
+    return refineLines(model, refinement, theory.components);
+  });
+  const coefficients = resolveCoefficients(model, theory, problem.physics);
+  const surveys = coefficients.flatMap((field) =>
+    surveyCoefficient(model, field, (patches) => scatteredOn(patches.map((patch) => model.patches[patch]))).map((found) => ({ ...found, unit: field.unit })),
+  );
+  const conditions = resolveConditions(model, theory, problem.boundary ?? []);
+  const supports = supportsOf(conditions, theory.components);
+  checkHeld(model, theory, supports);
+  const probes = Object.entries(problem.probes ?? {}).map(([name, at]) => [name, under(['probes', name], () => locate(model, at))] as const);
+  const exact = problem.exact === undefined ? undefined : givensAt(['exact'], problem.exact, theory.components);
+  for (const given of exact ?? []) survey(model, given, scatteredOn(model.patches));
+
+  const scales = chooseScales(model, theory, surveys, conditions);
+  const setting = { problem, model, theory, coefficients, conditions, scales, rational: model.patches.some(isRational) };
+  const point = geometryAtPoint({ ...model, rational: setting.rational });
+  const parameters = new Parameters();
+  const material = materialAt(setting, point, parameters);
+  return {
+    ...setting,
+    space: createSpace(model, lines, supports, QUADRATURES[quadratureOf(problem)]),
+    point,
+    material,
+    parameters: parameters.table(model.patches.map((_, patch) => ({ patch }))),
+    stiffness: stiffnessForm(theory, point, material),
+    bodyLoad: watchedBodyLoad(setting, point, material),
+    fitsF32: surveys.every(({ fitsF32 }) => fitsF32),
+    probes,
+    exact,
+  };
+}

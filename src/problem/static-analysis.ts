@@ -1,0 +1,166 @@
+// Solves a statement: in f32 where that is enough and was checked, and otherwise with residuals in f64.
+import type { Backend, Kernel, Vector } from '../backend/backend.ts';
+import { CpuBackend } from '../backend/cpu/cpu-backend.ts';
+import { SolverError } from '../base/errors.ts';
+import { lazy, range } from '../base/lists.ts';
+import { addRange } from '../linalg/dense.ts';
+import { thinnestExtent } from '../model/jacobian.ts';
+import { constrained, constraintKernels } from '../operators/constrained.ts';
+import { matrixFreeOperator } from '../operators/matrix-free.ts';
+import type { System } from '../operators/scene.ts';
+import { iterate, NonFiniteError, noConvergence, type Outcome } from '../solvers/iteration.ts';
+import type { PreconditionerName } from '../solvers/preconditioner.ts';
+import { refine } from '../solvers/refinement.ts';
+import { boundaryLoads } from './boundary-loads.ts';
+import { createSolver, loadsKernel, type Solver, systemOf } from './equations.ts';
+import { prescribedField } from './prescribed-values.ts';
+import { checkCoefficientsEverywhere, type Statement } from './statement.ts';
+
+/** Dimensionless, on all slots. */
+export interface Balance {
+  field: Float64Array;
+  load: Float64Array;
+  /** Internal forces less the load. */
+  excess: Float64Array;
+}
+
+export interface Equilibrium extends Balance {
+  iterations: number;
+  /** As a share of the first. */
+  residual: number;
+  preconditioner: PreconditionerName;
+  /** Whether the host supplied residuals in f64 to a device. */
+  refined: boolean;
+}
+
+export interface Hooks {
+  signal?: AbortSignal;
+  onStage(stage: 'solve'): void;
+  onIteration(iteration: number, residual: number): void;
+}
+
+const DEFAULTS = { tolerance: 1e-6, maxIterations: 5000 };
+const FINEST_F32_TOLERANCE = 5e-7;
+/** Across a patch thinner than this share of the model, f32 coordinates lose too many digits. */
+const THINNEST_F32_PATCH = 5e-3;
+/** A first residual below this means that the scales missed the loads, and f32 may have flushed them to zero. */
+const FAINTEST_F32_RESIDUAL = 1e-8;
+/** How far the true residual may show the field to be off, as a multiple of the tolerance. */
+const TRUSTED_DRIFT = 10;
+
+interface Task {
+  statement: Statement;
+  solver: Solver;
+  prescribed: Float64Array | null;
+  onBoundary: Float64Array | null;
+  tolerance: number;
+  most: number;
+  observe(iteration: number, residual: number): void;
+}
+
+/** The prescribed field plus a solution for the free slots, whose copies are made exact. */
+function completed({ statement, prescribed }: Task, solution: Float64Array): Float64Array {
+  statement.space.constraints.spread(solution);
+  if (prescribed) addRange(solution, 0, 1, prescribed, 0, solution.length);
+  return solution;
+}
+
+/** `drift` is the size of the correction that the true residual asks for, as a share of the field. */
+async function solveDirectly(task: Task, system: System, operator: Kernel): Promise<Balance & { outcome: Outcome; drift: number }> {
+  const { backend, space } = system;
+  const { method, precondition } = task.solver;
+  const { collect } = constraintKernels(backend, space.constraints);
+  const [load, excess, work] = range(3).map(() => backend.vector(space.layout.length));
+  const upload = (values: Float64Array | null): Vector | null => {
+    if (values) backend.write(work, values);
+    return values && work;
+  };
+  loadsKernel(task.statement, system)(load, upload(task.onBoundary));
+  if (upload(task.prescribed)) operator(work, method.residual);
+  backend.combine(method.residual, 1, load, task.prescribed ? -1 : 0);
+  collect(method.residual);
+  const outcome = await iterate(method, { reduction: task.tolerance, floor: 0 }, task.most, task.observe);
+
+  const squares = backend.vector(4);
+  backend.combine(work, 1, method.solution, task.prescribed ? 1 : 0);
+  backend.dot(work, work, squares, 0);
+  operator(work, excess);
+  backend.combine(excess, -1, load, 1);
+  if (backend.name !== 'cpu') {
+    backend.copy(excess, method.residual);
+    collect(method.residual);
+    precondition(method.residual, work);
+    backend.dot(work, work, squares, 1);
+  }
+  const [solution, loads, excesses, [ofField, ofCorrection]] = await backend.read(method.solution, load, excess, squares);
+  return { field: completed(task, solution), load: loads, excess: excesses, outcome, drift: Math.sqrt(ofCorrection / ofField) };
+}
+
+/** Goes on from a first attempt, or starts afresh. */
+async function solveWithHostResiduals(task: Task, onHost: System, attempt?: { field: Float64Array; outcome: Outcome }): Promise<Balance & { outcome: Outcome }> {
+  const { constraints, layout } = onHost.space;
+  const operator = matrixFreeOperator(onHost);
+  const load = new Float64Array(layout.length);
+  loadsKernel(task.statement, onHost)(load, task.onBoundary);
+  if (load.some((value) => !(Math.abs(value) < 1e100))) checkCoefficientsEverywhere(task.statement);
+  const field = attempt?.field ?? completed(task, new Float64Array(layout.length));
+  const excessOf = (): Float64Array => {
+    const forces = new Float64Array(layout.length);
+    operator(field, forces);
+    addRange(forces, 0, -1, load, 0, layout.length);
+    return forces;
+  };
+  const residual = excessOf().map((value) => -value);
+  constraints.collect(residual);
+  const before = attempt?.outcome.iterations ?? 0;
+  const outcome = await refine({
+    method: task.solver.method,
+    exactOperator: constrained(onHost.backend, constraints, operator),
+    spread: (values) => constraints.spread(values),
+    solution: field,
+    residual,
+    tolerance: task.tolerance,
+    reference: attempt?.outcome.firstResidual,
+    most: task.most - before,
+    observe: (iteration, value) => task.observe(before + iteration, value),
+  });
+  return { field, load, excess: excessOf(), outcome: { ...outcome, iterations: before + outcome.iterations } };
+}
+
+export async function solveStatic(statement: Statement, backend: Backend, hooks: Hooks): Promise<Equilibrium> {
+  const { tolerance = DEFAULTS.tolerance, maxIterations: most = DEFAULTS.maxIterations } = statement.problem.solver ?? {};
+  const inF64 = backend.name === 'cpu';
+  const system = systemOf(statement, backend);
+  const onHost = inF64 ? system : systemOf(statement, new CpuBackend(hooks.signal));
+  const operator = matrixFreeOperator(system);
+  const [prescribed, onBoundary] = [await prescribedField(statement, tolerance), boundaryLoads(statement)];
+  const blameCoefficients = lazy(() => checkCoefficientsEverywhere(statement));
+  const solver = await createSolver(statement, system, operator, onHost).catch((error: unknown) => {
+    if (error instanceof SolverError) blameCoefficients();
+    throw error;
+  });
+  hooks.onStage('solve');
+  let first = 1;
+  const observe = (iteration: number, residual: number): void => {
+    if (iteration === 0) first = residual || 1;
+    hooks.onIteration(iteration, residual / first);
+  };
+  const task = { statement, solver, prescribed, onBoundary, tolerance, most, observe };
+  const finish = ({ outcome, ...balance }: Balance & { outcome: Outcome }, refined: boolean): Equilibrium => {
+    const residual = outcome.residual / (outcome.firstResidual || 1);
+    if (!outcome.converged) throw noConvergence(outcome.iterations, residual, tolerance);
+    return { ...balance, iterations: outcome.iterations, residual, preconditioner: solver.preconditioner, refined };
+  };
+
+  const suitsF32 = () =>
+    tolerance >= FINEST_F32_TOLERANCE && statement.fitsF32 && statement.model.patches.every((patch) => thinnestExtent(patch) >= THINNEST_F32_PATCH);
+  if (!inF64 && !suitsF32()) return finish(await solveWithHostResiduals(task, onHost), true);
+  const attempt = await solveDirectly(task, system, operator).catch((error: unknown) => {
+    if (error instanceof SolverError) blameCoefficients();
+    if (inF64 || !(error instanceof NonFiniteError)) throw error;
+  });
+  const sound = attempt && attempt.outcome.firstResidual >= FAINTEST_F32_RESIDUAL;
+  const unloaded = !statement.bodyLoad && !prescribed && !onBoundary;
+  if (attempt && (inF64 || unloaded || !attempt.outcome.converged || (sound && attempt.drift <= TRUSTED_DRIFT * tolerance))) return finish(attempt, false);
+  return finish(await solveWithHostResiduals(task, onHost, sound ? attempt : undefined), true);
+}

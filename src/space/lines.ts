@@ -1,0 +1,80 @@
+// The knots of the analysis, and of the coarser spaces nested in it. Every choice is symmetric, so the
+// direction in which a line runs never matters.
+import { InputError } from '../base/errors.ts';
+import { LIMITS } from '../base/limits.ts';
+import { product, range, sum } from '../base/lists.ts';
+import { grouped } from '../base/wording.ts';
+import type { KnotLine } from '../model/knot-lines.ts';
+import type { Model } from '../model/model.ts';
+import type { Break } from '../spline/basis.ts';
+
+export interface Refinement {
+  /** The least degree, by direction. */
+  degree: readonly number[];
+  /** The number of parts of each knot span, by direction. */
+  subdivide: readonly number[];
+}
+
+export function lineSize({ degree, breaks }: KnotLine): number {
+  return degree + 1 + sum(breaks.map(({ continuity }) => degree - continuity));
+}
+
+function checkSize(model: Model, sizes: readonly number[], components: number): void {
+  const unknowns = components * sum(model.lineUses.map((uses) => product(uses.map(({ line }) => sizes[line]))));
+  if (unknowns > LIMITS.unknowns) {
+    throw new InputError(`the space is too large: ${grouped(unknowns)} unknowns, past the limit of ${grouped(LIMITS.unknowns)}`);
+  }
+  if (sizes.some((size) => size > LIMITS.functionsPerDirection)) {
+    throw new InputError(`the space is too large: past the limit of ${grouped(LIMITS.functionsPerDirection)} functions in one direction`);
+  }
+}
+
+/** Where joined patches ask for different degrees or subdivisions along an interface, the higher one holds. */
+export function refineLines(model: Model, refinement: Refinement, components: number): KnotLine[] {
+  const wanted = model.lines.map(({ degree, breaks }) => ({ degree, breaks, parts: 1 }));
+  for (const uses of model.lineUses) {
+    uses.forEach(({ line }, d) => {
+      wanted[line].degree = Math.max(wanted[line].degree, refinement.degree[d]);
+      wanted[line].parts = Math.max(wanted[line].parts, refinement.subdivide[d]);
+    });
+  }
+  const sizes = wanted.map((line) => lineSize(line) + (line.parts - 1) * (line.breaks.length + 1));
+  checkSize(model, sizes, components);
+  return wanted.map(({ degree, breaks, parts }) => ({
+    degree,
+    breaks: range(breaks.length + 1).flatMap((span) => {
+      const [start, end] = [breaks[span - 1]?.at ?? 0, breaks[span]?.at ?? 1];
+      const added = range(parts - 1).map((k) => ({ at: start + ((k + 1) / parts) * (end - start), continuity: degree - 1 }));
+      return added.concat(breaks.slice(span, span + 1));
+    }),
+  }));
+}
+
+/** Merges spans in groups of `factor`, counting from both ends. */
+function thinned(breaks: readonly Break[], factor: number): Break[] {
+  const spans = breaks.length + 1;
+  return breaks.filter((_, i) => {
+    const fromEnd = Math.min(i + 1, spans - i - 1);
+    const middle = spans - 2 * fromEnd;
+    return fromEnd % factor === 0 && (middle === 0 || middle > factor / 2);
+  });
+}
+
+/** Drops knots that refinement added, and keeps the geometry's own. */
+export function withFewerSpans(line: KnotLine, geometry: KnotLine, factor: number): KnotLine {
+  const own = new Set(geometry.breaks.map(({ at }) => at));
+  const kept: Break[][] = [];
+  let run: Break[] = [];
+  for (const knot of line.breaks) {
+    if (own.has(knot.at)) {
+      kept.push(thinned(run, factor), [knot]);
+      run = [];
+    } else run.push(knot);
+  }
+  return { degree: line.degree, breaks: kept.flat().concat(thinned(run, factor)) };
+}
+
+/** Goes below the geometry's own space: fewer knots while there are any, and then a lower degree. */
+export function belowGeometry({ degree, breaks }: KnotLine): KnotLine {
+  return breaks.length ? { degree, breaks: thinned(breaks, 2) } : { degree: Math.ceil(degree / 2), breaks };
+}
