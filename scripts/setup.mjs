@@ -6,7 +6,14 @@ import { fileURLToPath } from 'node:url';
 const SOFTWARE_ADAPTER = ['libegl1', 'libgles2', 'libgl1-mesa-dri', 'libegl-mesa0'];
 const DEBIAN_PACKAGES = {
   '--for-tests': [...SOFTWARE_ADAPTER, 'chromium', 'python3-vtk9', 'python3-petsc4py', 'openmpi-bin'],
-  '--for-bench': [...SOFTWARE_ADAPTER, 'python3-dolfinx', 'python3-petsc4py', 'openmpi-bin'],
+  '--for-bench': [
+    ...SOFTWARE_ADAPTER,
+    'python3-dolfinx',
+    'python3-dev',
+    'python3-matplotlib',
+    'python3-petsc4py',
+    'openmpi-bin',
+  ],
 };
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -35,7 +42,9 @@ function installDebianPackages(names) {
   if (!missing.length) return;
   const install = ['install', '-y', '-qq', '--no-install-recommends', ...missing];
   if (process.getuid() !== 0) {
-    console.error(`setup: Debian packages are missing. Run this, then try again:\n\n  sudo apt-get ${install.join(' ')}\n`);
+    console.error(
+      `setup: Debian packages are missing. Run this, then try again:\n\n  sudo apt-get ${install.join(' ')}\n`,
+    );
     process.exit(1);
   }
   run('apt-get', 'update', '-qq');

@@ -10,7 +10,7 @@ struct Job {
   head: vec4u,
   // Input offset and channel stride; output offset and channel stride.
   places: vec4u,
-  // Outer size; inner size; tiles across the axis; unused.
+  // Outer size; inner size; tiles across the axis; shares in a group.
   sizes: vec4u,
 }
 
@@ -39,8 +39,13 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var rowBlock = local % rowBlocks;
   var share = local / rowBlocks;
   if (!ALONG_ROWS) {
-    rowBlock = local / shares;
-    share = local % shares;
+    // A group of shares goes through all rows before the next one starts, so that its input stays in the cache.
+    let group = job.sizes.w;
+    rowBlock = (local / group) % rowBlocks;
+    share = (local / (group * rowBlocks)) * group + local % group;
+    if (share >= shares) {
+      return;
+    }
   }
   let band = blockRows[job.head.y + rowBlock];
 

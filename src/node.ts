@@ -15,5 +15,6 @@ export async function solve(problem: Problem, options: SolveOptions = {}): Promi
 /** Solves a problem file. Input errors name its line. */
 export async function solveFile(path: string, options: SolveOptions = {}): Promise<Solution> {
   const started = performance.now();
-  return (await withProblemFile(path, (problem, platform) => measuredSolve(problem, options, platform, started))).solution;
+  return (await withProblemFile(path, (problem, platform) => measuredSolve(problem, options, platform, started)))
+    .solution;
 }

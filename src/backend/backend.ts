@@ -18,7 +18,7 @@ export interface Statistics {
   readBacks: number;
   /** The most bytes of vectors and tables held at once. */
   peakBytes: number;
-  /** Time spent waiting for the device to work. */
+  /** Time spent waiting for the device to allocate and to work. */
   waitingSeconds: number;
   compilingSeconds: number;
 }

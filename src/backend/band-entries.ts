@@ -29,7 +29,11 @@ export function bandRows(job: BandJob): BandRows {
         for (let j = lowest(1, y); j < beyond(1, y); j++) {
           const alongY = (y - first[1]) * spanY + j - y + degrees[1];
           const alongZ = (z - first[2]) * spanZ + k - z + degrees[2];
-          visit(offset + i + j * strideY + k * strideZ, alongX + (alongZ * rows[1] * spanY + alongY) * pitch, beyond(0, x) - i);
+          visit(
+            offset + i + j * strideY + k * strideZ,
+            alongX + (alongZ * rows[1] * spanY + alongY) * pitch,
+            beyond(0, x) - i,
+          );
         }
       }
     },

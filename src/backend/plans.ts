@@ -65,7 +65,12 @@ export interface MarchPlan {
 }
 
 /** The functions of the last axis that a march job reads, and how many points the other axes have. */
-export function marchExtent({ axes, from, to }: Pick<MarchJob, 'axes' | 'from' | 'to'>): { first: number; planes: number; pitch: number; columns: number } {
+export function marchExtent({ axes, from, to }: Pick<MarchJob, 'axes' | 'from' | 'to'>): {
+  first: number;
+  planes: number;
+  pitch: number;
+  columns: number;
+} {
   const { degree, knots } = axes[axes.length - 1].basis;
   const first = Math.max(0, from - degree);
   const pitch = axes.length > 1 ? 4 * Math.ceil(axes[0].rule.points.length / 4) : 1;
@@ -99,7 +104,11 @@ export interface BandPlan {
 }
 
 /** The first row, the number of rows and the degree of a band job, for three axes. */
-export function bandExtent({ block, from, to }: Omit<BandJob, 'values'>): { first: number[]; rows: number[]; degrees: number[] } {
+export function bandExtent({ block, from, to }: Omit<BandJob, 'values'>): {
+  first: number[];
+  rows: number[];
+  degrees: number[];
+} {
   const last = block.sizes.length - 1;
   return {
     first: [0, 1, 2].map((d) => (d === last ? from : 0)),

@@ -5,6 +5,7 @@ export const LIMITS = {
   degree: 10,
   patches: 20_000,
   fileBytes: 64 * 2 ** 20,
+  exportedEntries: 200_000_000,
   nesting: 64,
   formulaLength: 10_000,
 } as const;

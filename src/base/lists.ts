@@ -1,5 +1,7 @@
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, i) => i);
+  const list: number[] = [];
+  for (let i = 0; i + 1 <= count; i++) list.push(i);
+  return list;
 }
 
 export function sum(values: Iterable<number>): number {

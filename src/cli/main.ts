@@ -2,7 +2,10 @@
 import { Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
 import { InputError, messageOf } from '../base/errors.ts';
+import { STUDIES } from '../bench/cases.ts';
 import { BACKENDS } from '../problem/solve.ts';
+import { benchCommand } from './bench-command.ts';
+import { EXPORT_FORMATS, exportCommand, importCommand } from './exchange-commands.ts';
 import { infoCommand } from './info-command.ts';
 import { solveCommand } from './solve-command.ts';
 import { complain } from './terminal.ts';
@@ -10,15 +13,18 @@ import { complain } from './terminal.ts';
 const EXIT = { done: 0, failed: 1, badInput: 2 };
 const JSON_FLAG = ['--json', 'print one JSON object'] as const;
 
+const VTU_FLAG = ['--out <file.vtu>', 'write the fields for ParaView'] as const;
+const backendOption = (): Option => new Option('--backend <name>', 'where to solve').choices(BACKENDS).default('auto');
+
 const program = new Command('knotwork').description('Isogeometric analysis on the GPU').version(version).exitOverride();
 
 program
   .command('solve')
   .description('solve a problem file')
   .argument('<problem>', 'a problem file (JSON)')
-  .addOption(new Option('--backend <name>', 'where to solve').choices(BACKENDS).default('auto'))
+  .addOption(backendOption())
   .option(...JSON_FLAG)
-  .option('--out <file.vtu>', 'write the fields for ParaView')
+  .option(...VTU_FLAG)
   .action(solveCommand);
 
 program
@@ -28,8 +34,37 @@ program
   .option(...JSON_FLAG)
   .action(infoCommand);
 
+program
+  .command('bench')
+  .description('measure speed and memory on this machine')
+  .addOption(new Option('--study <names...>', 'the studies to run; all but "large" if left out').choices(STUDIES))
+  .option('--only <text>', 'run just the cases with this in their name')
+  .addOption(backendOption())
+  .option(...JSON_FLAG)
+  .option('--out <folder>', 'write bench.json and bench.csv there')
+  .action(benchCommand);
+
+program
+  .command('export')
+  .description('write the stiffness, mass and load for another solver')
+  .argument('<problem>', 'a problem file (JSON)')
+  .requiredOption('--out <folder>', 'where to write')
+  .addOption(new Option('--format <name>', 'write only this format').choices(EXPORT_FORMATS))
+  .action(exportCommand);
+
+program
+  .command('import')
+  .description("evaluate another solver's solution of an exported system")
+  .argument('<problem>', 'the problem file that was exported')
+  .argument('<solution>', 'a Matrix Market column, or a PETSc binary vector')
+  .option(...JSON_FLAG)
+  .option(...VTU_FLAG)
+  .action(importCommand);
+
 // A reader that stops early, such as `head`, is no fault.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? EXIT.done : EXIT.failed));
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? EXIT.done : EXIT.failed),
+);
 
 try {
   await program.parseAsync();

@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.ts';
 import { counted, describePoint, grouped, short } from '../base/wording.ts';
-import { solveFile } from '../node.ts';
 import { checkWritable, writeAtomically } from '../node/files.ts';
+import { solveFile } from '../node.ts';
 import type { Findings, Solution } from '../problem/solution.ts';
 import type { SolveOptions } from '../problem/solve.ts';
 import { complain, print, printJson, showProgress, showStatus, table } from './terminal.ts';
@@ -11,7 +11,8 @@ export interface ReportFlags {
   out?: string;
 }
 
-const describe = (value: number | number[]): string => (typeof value === 'number' ? short(value) : describePoint(value));
+const describe = (value: number | number[]): string =>
+  typeof value === 'number' ? short(value) : describePoint(value);
 
 function findingRows({ unknowns, measure, work, error, reactions, probes }: Findings): string[][] {
   return [
@@ -49,7 +50,10 @@ export async function solveCommand(file: string, flags: ReportFlags & Pick<Solve
   const solution: Solution = await solveFile(file, { backend: flags.backend, onProgress: showProgress });
   const { adapter, precision, iterations, preconditioner, seconds } = solution;
   await report(solution, flags, [
-    ['solved on', `${adapter ? `WebGPU, ${adapter}` : 'the CPU'}, in ${precision === 'mixed' ? 'f32 with f64 residuals' : precision}`],
+    [
+      'solved on',
+      `${adapter ? `WebGPU, ${adapter}` : 'the CPU'}, in ${precision === 'mixed' ? 'f32 with f64 residuals' : precision}`,
+    ],
     ['in', `${short(seconds.total, 2)} s: ${counted(iterations, 'iteration')} with ${preconditioner}`],
   ]);
 }

@@ -24,17 +24,31 @@ export function complain(message: string): void {
   process.stderr.write(`knotwork: ${printable(message)}\n`);
 }
 
-const STAGES = { geometry: 'reading the geometry', setup: 'setting up', solve: 'solving', results: 'evaluating results' };
+const STAGES = {
+  geometry: 'reading the geometry',
+  setup: 'setting up',
+  solve: 'solving',
+  results: 'evaluating results',
+};
 
 export function showProgress({ stage, iteration, residual }: Progress): void {
-  showStatus(stage === 'solve' ? `${STAGES[stage]}: iteration ${iteration}, residual ${short(residual, 2)}` : STAGES[stage]);
+  showStatus(
+    stage === 'solve' ? `${STAGES[stage]}: iteration ${iteration}, residual ${short(residual, 2)}` : STAGES[stage],
+  );
 }
 
 /** Rows of cells in aligned columns. */
 export function table(rows: readonly (readonly string[])[]): string {
   const widthOf = (column: number): number => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
   const widths = rows[0].map((_, column) => widthOf(column));
-  return rows.map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join('  ').trimEnd()).join('\n');
+  return rows
+    .map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(widths[column]))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
 }
 
 export const MEASURE_NAMES = ['', 'length', 'area', 'volume'];

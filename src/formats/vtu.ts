@@ -32,7 +32,8 @@ export function writeVtu({ points, dimension, corners, pointData, cellData }: Vt
     const names = components.map((component, i) => ` ComponentName${i}="${component}"`).join('');
     return `<DataArray type="${type}" Name="${name}" NumberOfComponents="${components.length || 1}"${names} format="appended" offset="${offset}"/>`;
   };
-  const section = (name: string, arrays: readonly VtuArray[]): string => [`<${name}>`, ...arrays.map(tag), `</${name}>`].join('\n');
+  const section = (name: string, arrays: readonly VtuArray[]): string =>
+    [`<${name}>`, ...arrays.map(tag), `</${name}>`].join('\n');
   const head = [
     '<?xml version="1.0"?>',
     '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">',

@@ -82,7 +82,8 @@ export function derivatives(roots: readonly Expression[], group: InputGroup, ind
 export function gradient(root: Expression, group: InputGroup, count: number): Expression[] {
   const nodes = nodesOf([root]);
   const varying = new Set<Expression>();
-  for (const node of nodes) if (node.kind === group || node.operands.some((each) => varying.has(each))) varying.add(node);
+  for (const node of nodes)
+    if (node.kind === group || node.operands.some((each) => varying.has(each))) varying.add(node);
   const result = Array.from({ length: count }, () => expressionOf(0));
   const adjoints = new Map([[root, expressionOf(1)]]);
   for (const node of nodes.reverse()) {

@@ -51,7 +51,13 @@ export function emitWgsl(outputs: readonly Expression[]): string {
 /** Evaluates at `count` points. Geometry, field and result are [point][entry], with the given entries per point. */
 export type PointFunction = (
   count: number,
-  inputs: { geometry?: Float64Array; field?: Float64Array; parameter?: Float64Array; geometryStride?: number; fieldStride?: number },
+  inputs: {
+    geometry?: Float64Array;
+    field?: Float64Array;
+    parameter?: Float64Array;
+    geometryStride?: number;
+    fieldStride?: number;
+  },
   result?: Float64Array,
 ) => Float64Array;
 
@@ -59,7 +65,8 @@ export type PointFunction = (
 export function compile(outputs: readonly Expression[], precision: 'f64' | 'f32' = 'f64'): PointFunction {
   const { body, results } = statementsFor(outputs, {
     constant: (value) => `(${value})`,
-    input: (group, index) => (group === 'parameter' ? `parameter[${index}]` : `${group}[q * ${group}Stride + ${index}]`),
+    input: (group, index) =>
+      group === 'parameter' ? `parameter[${index}]` : `${group}[q * ${group}Stride + ${index}]`,
     operation(name, operands) {
       const [a, b, c] = operands;
       if (COMPARISONS[name]) return `(${a} ${COMPARISONS[name]} ${b} ? 1 : 0)`;

@@ -95,7 +95,8 @@ export function apply(operation: Operation, ...terms: Term[]): Expression {
   return shortcut(operation, operands) ?? { kind: operation, operands, value: 0 };
 }
 
-export const add = (...terms: Term[]): Expression => terms.reduce<Expression>((a, b) => apply('add', a, b), expressionOf(0));
+export const add = (...terms: Term[]): Expression =>
+  terms.reduce<Expression>((a, b) => apply('add', a, b), expressionOf(0));
 export const multiply = (...terms: Term[]): Expression =>
   terms.reduce<Expression>((a, b) => apply('multiply', a, b), expressionOf(1));
 export const subtract = (a: Term, b: Term): Expression => apply('subtract', a, b);

@@ -27,8 +27,14 @@ export type Formula = number | string;
 
 type Builder = (...operands: Expression[]) => Expression;
 
-const unary = (operation: Operation): Builder => (a) => apply(operation, a);
-const binary = (operation: Operation): Builder => (a, b) => apply(operation, a, b);
+const unary =
+  (operation: Operation): Builder =>
+  (a) =>
+    apply(operation, a);
+const binary =
+  (operation: Operation): Builder =>
+  (a, b) =>
+    apply(operation, a, b);
 
 const FUNCTIONS = new Map<string, Builder>([
   ...(['sin', 'cos', 'sinh', 'cosh', 'tanh', 'exp', 'log', 'sqrt', 'abs', 'floor'] as const).map(
@@ -92,7 +98,11 @@ class Parser {
 
   whole(): Expression {
     const result = this.conditional();
-    if (this.next) this.fail(`unexpected ${quoted(this.next)}`, HINTS.get(this.next) ?? (/^[\w(]/.test(this.next) ? '; is a * missing?' : ''));
+    if (this.next)
+      this.fail(
+        `unexpected ${quoted(this.next)}`,
+        HINTS.get(this.next) ?? (/^[\w(]/.test(this.next) ? '; is a * missing?' : ''),
+      );
     return result;
   }
 

@@ -5,7 +5,8 @@ export type Vector = readonly Expression[];
 /** A list of rows. */
 export type Matrix = readonly Vector[];
 
-export const dot = (a: readonly Term[], b: readonly Term[]): Expression => add(...a.map((value, i) => multiply(value, b[i])));
+export const dot = (a: readonly Term[], b: readonly Term[]): Expression =>
+  add(...a.map((value, i) => multiply(value, b[i])));
 export const scale = (factor: Term, a: Vector): Expression[] => a.map((value) => multiply(factor, value));
 export const transpose = (a: Matrix): Matrix => (a[0] ?? []).map((_, j) => a.map((row) => row[j]));
 

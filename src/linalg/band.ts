@@ -1,3 +1,5 @@
+import { addRange } from './dense.ts';
+
 /** A matrix whose row i is zero outside the columns first[i] .. first[i] + width - 1. */
 export interface Band {
   rows: number;
@@ -65,9 +67,7 @@ export function multiplyAlong(band: Band, data: Float64Array, inner: number): Fl
     for (let i = 0; i < rows; i++) {
       const target = (o * rows + i) * inner;
       for (let k = 0; k < width; k++) {
-        const value = values[i * width + k];
-        const source = (o * columns + first[i] + k) * inner;
-        for (let j = 0; j < inner; j++) result[target + j] += value * data[source + j];
+        addRange(result, target, values[i * width + k], data, (o * columns + first[i] + k) * inner, inner);
       }
     }
   }

@@ -76,7 +76,8 @@ export function inverseFactorTransposed(matrix: SparseRows): SparseRows | null {
 
   const factor = order.map((row, j) => {
     const column = new Float64Array(depth[j] + 1);
-    for (let k = starts[row]; k < starts[row + 1]; k++) if (rank[columns[k]] >= j) column[depth[rank[columns[k]]]] += values[k];
+    for (let k = starts[row]; k < starts[row + 1]; k++)
+      if (rank[columns[k]] >= j) column[depth[rank[columns[k]]]] += values[k];
     return column;
   });
   for (let j = 0; j < size; j++) {

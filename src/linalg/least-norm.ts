@@ -21,7 +21,10 @@ export function shortestSolution(rows: Float64Array[], right: number[]): Float64
     for (const earlier of done) reduce(pivot, earlier);
     const length = lengthOf(rows[pivot]);
     if (!(length > negligible)) break;
-    const unit = { row: rows.splice(pivot, 1)[0].map((value) => value / length), value: right.splice(pivot, 1)[0] / length };
+    const unit = {
+      row: rows.splice(pivot, 1)[0].map((value) => value / length),
+      value: right.splice(pivot, 1)[0] / length,
+    };
     done.push(unit);
     addRange(solution, 0, unit.value, unit.row, 0, n);
     for (const i of rows.keys()) reduce(i, unit);

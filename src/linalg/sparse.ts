@@ -32,8 +32,8 @@ export class SparseBuilder {
 
   finish(): SparseRows {
     return {
-      targets: Int32Array.from(this.targets),
-      starts: Int32Array.from(this.starts.concat(this.count)),
+      targets: new Int32Array(this.targets),
+      starts: new Int32Array(this.starts.concat(this.count)),
       columns: this.columns.subarray(0, this.count),
       values: this.values.subarray(0, this.count),
     };
@@ -79,5 +79,10 @@ export function multiplyRows(rows: SparseRows, vector: Float64Array, result: Flo
 
 /** Rows without entries, which zero their targets. */
 export function zeroRows(targets: Int32Array): SparseRows {
-  return { targets, starts: new Int32Array(targets.length + 1), columns: new Int32Array(0), values: new Float64Array(0) };
+  return {
+    targets,
+    starts: new Int32Array(targets.length + 1),
+    columns: new Int32Array(0),
+    values: new Float64Array(0),
+  };
 }

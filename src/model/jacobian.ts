@@ -128,13 +128,14 @@ export function outwardDirection(tangents: Frame['tangents'], side: number): num
   return units[units.length - 1];
 }
 
-/** The shortest of a patch's mean extents along its directions, measured on its control net. */
-export function thinnestExtent(patch: Patch): number {
+/** A patch's mean extents along its directions, measured on its control net. */
+export function extentsOf(patch: Patch): number[] {
   const sizes = sizesOf(patch.bases);
   const points = controlPoints(patch);
-  const extents = stridesOf(sizes).map((stride, d) => {
-    const legs = points.map((point, i) => (Math.floor(i / stride) % sizes[d] ? distance(point, points[i - stride]) : 0));
+  return stridesOf(sizes).map((stride, d) => {
+    const legs = points.map((point, i) =>
+      Math.floor(i / stride) % sizes[d] ? distance(point, points[i - stride]) : 0,
+    );
     return (sum(legs) * sizes[d]) / points.length;
   });
-  return Math.min(...extents);
 }

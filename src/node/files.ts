@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { access, constants, open, readFile, realpath, rename, rm, stat } from 'node:fs/promises';
+import { access, constants, mkdir, open, readFile, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import { InputError, messageOf } from '../base/errors.ts';
 import { checkFileSize } from '../formats/text.ts';
@@ -11,6 +11,7 @@ const CAUSES: Record<string, string> = {
   ENOTDIR: 'there is no such file or folder',
   EACCES: 'permission is denied',
   EISDIR: 'it is a folder',
+  EEXIST: 'a file has that name',
   ENOSPC: 'the disk is full',
 };
 
@@ -18,11 +19,11 @@ function causeOf(error: unknown): string {
   return CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
 }
 
-export async function readBytes(path: string, checkSize = checkFileSize): Promise<Uint8Array> {
+export async function readBytes(path: string): Promise<Uint8Array> {
   try {
     const found = await stat(path);
     if (found.isCharacterDevice() || found.isBlockDevice()) throw new Error('it is a device');
-    checkSize(found.size);
+    checkFileSize(found.size);
     return await readFile(path);
   } catch (error) {
     throw new InputError(`cannot read ${path}: ${causeOf(error)}`);
@@ -38,6 +39,12 @@ export async function checkWritable(path: string): Promise<void> {
   } catch (error) {
     throw new InputError(`cannot write ${path}: ${causeOf(error)}`);
   }
+}
+
+export async function makeFolder(path: string): Promise<void> {
+  await mkdir(path, { recursive: true }).catch((error: unknown) => {
+    throw new InputError(`cannot make the folder ${path}: ${causeOf(error)}`);
+  });
 }
 
 /** The file has either its old content or all of the new. */
@@ -68,6 +75,7 @@ export function nodePlatform(folder = '.'): Platform {
       const name = isAbsolute(path) ? path : join(folder, path);
       return { content: await readBytes(name), name };
     },
-    adapterAdvice: 'on Debian, a software one comes with: apt-get install libegl1 libgles2 libgl1-mesa-dri libegl-mesa0',
+    adapterAdvice:
+      'on Debian, a software one comes with: apt-get install libegl1 libgles2 libgl1-mesa-dri libegl-mesa0',
   };
 }

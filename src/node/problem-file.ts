@@ -6,9 +6,15 @@ import type { Platform } from '../problem/platform.ts';
 import { nodePlatform, readBytes } from './files.ts';
 
 /** Runs `use` on a problem file's content, and gives its input errors their file and line. */
-export async function withProblemFile<T>(file: string, use: (problem: unknown, platform: Platform) => Promise<T>): Promise<T> {
+export async function withProblemFile<T>(
+  file: string,
+  use: (problem: unknown, platform: Platform) => Promise<T>,
+): Promise<T> {
   const bytes = await readBytes(file);
-  const document = placing((place) => ({ ...place, file }), () => parseJson(decodeText(bytes)));
+  const document = placing(
+    (place) => ({ ...place, file }),
+    () => parseJson(decodeText(bytes)),
+  );
   try {
     return await use(document.value, nodePlatform(dirname(file)));
   } catch (error) {

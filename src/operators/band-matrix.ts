@@ -2,7 +2,7 @@
 import type { Kernel, Vector } from '../backend/backend.ts';
 import { type BandJob, bandExtent } from '../backend/plans.ts';
 import { inBatches, pieces, range } from '../base/lists.ts';
-import { type Expression } from '../formula/expression.ts';
+import type { Expression } from '../formula/expression.ts';
 import { paddedLength } from '../space/layout.ts';
 import { workEntries } from './integrator.ts';
 import { derivativesOf } from './matrix-free.ts';
@@ -51,12 +51,16 @@ export function tangentEntries({ form, space }: System): Expression[] {
   const used = derivativesOf(form, space.layout.dimension);
   return range(components ** 2).flatMap((pair) => {
     const [row, column] = [Math.floor(pair / components), pair % components];
-    return used.flatMap((a) => used.map((b) => form.tangent()[b.index * components + column][a.index * components + row]));
+    return used.flatMap((a) =>
+      used.map((b) => form.tangent()[b.index * components + column][a.index * components + row]),
+    );
   });
 }
 
 export function bandOperator({ backend, space: { layout } }: System, matrix: BandMatrix): Kernel {
-  const products = matrix.map(({ jobs }) => backend.bandProduct({ components: layout.components, nodes: layout.nodes, jobs }));
+  const products = matrix.map(({ jobs }) =>
+    backend.bandProduct({ components: layout.components, nodes: layout.nodes, jobs }),
+  );
   return (input, output) => {
     for (const [i, { values }] of matrix.entries()) products[i](values, input, output);
   };

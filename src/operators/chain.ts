@@ -75,7 +75,10 @@ export function branchingPasses(products: readonly (readonly number[])[], count:
 /** The reverse of `branchingPasses`: it sums the channels into one. */
 export function mergingPasses(products: readonly (readonly number[])[], count: number): Pass[] {
   return branchingPasses(products, count)
-    .map((pass) => ({ ...pass, terms: pass.terms.map(({ input, matrix, output }) => ({ input: output, matrix, output: input })) }))
+    .map((pass) => ({
+      ...pass,
+      terms: pass.terms.map(({ input, matrix, output }) => ({ input: output, matrix, output: input })),
+    }))
     .reverse();
 }
 
@@ -86,11 +89,19 @@ export interface Arrays {
 }
 
 export function arraysOf({ components, nodes, blocks, length }: Layout): Arrays {
-  return { length, parts: range(components).flatMap((c) => blocks.map(({ sizes, offset }) => ({ sizes, offset: c * nodes + offset }))) };
+  return {
+    length,
+    parts: range(components).flatMap((c) => blocks.map(({ sizes, offset }) => ({ sizes, offset: c * nodes + offset }))),
+  };
 }
 
 /** Multiplies each part by a Kronecker product of its own. */
-export function kronecker(backend: Backend, from: Arrays, to: Arrays, matrix: (part: number, axis: number) => Band): Kernel {
+export function kronecker(
+  backend: Backend,
+  from: Arrays,
+  to: Arrays,
+  matrix: (part: number, axis: number) => Band,
+): Kernel {
   const plain = from.parts[0].sizes.map(() => 0);
   const jobs = from.parts.map(({ sizes, offset }, part) => ({
     sizes,

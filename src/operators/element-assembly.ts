@@ -25,7 +25,11 @@ export function assembleElements(system: System, assembly: NonNullable<Backend['
       const perLayer = layerPoints * Math.max(components ** 2 * product(widths), outputs.length);
       return pieces(start, end, workEntries(backend) / perLayer).map(({ from, to }) => {
         const [firstPoint, endPoint] = [from * widths[last], to * widths[last]];
-        const rows = someRows(job, Math.max(job.from, first[firstPoint]), Math.min(job.to, first[endPoint - 1] + widths[last]));
+        const rows = someRows(
+          job,
+          Math.max(job.from, first[firstPoint]),
+          Math.min(job.to, first[endPoint - 1] + widths[last]),
+        );
         const grid = axes.map(({ rule }, d) => (d === last ? rule.points.slice(firstPoint, endPoint) : rule.points));
         return { ...rows, axes, grid, firstPoint, pointCount: endPoint - firstPoint, entries: perLayer * (to - from) };
       });

@@ -32,7 +32,8 @@ function expansionOf({ layout, spreading }: Constraints, slots: Int32Array): Spa
     const row = rowOf[slot];
     if (numbers[slot] >= 0) rows.entry(numbers[slot], 1);
     else if (row >= 0) {
-      for (let k = spreading.starts[row]; k < spreading.starts[row + 1]; k++) rows.entry(numbers[spreading.columns[k]], spreading.values[k]);
+      for (let k = spreading.starts[row]; k < spreading.starts[row + 1]; k++)
+        rows.entry(numbers[spreading.columns[k]], spreading.values[k]);
     }
   }
   return rows.finish();

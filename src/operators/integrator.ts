@@ -43,7 +43,12 @@ function bricksOf(backend: Backend, { layout, axes }: Grid, channels: number): B
   });
 }
 
-function sideOf(products: Integral['trial'], components: number, last: number, kindOf: (kind: number) => number): MarchSide {
+function sideOf(
+  products: Integral['trial'],
+  components: number,
+  last: number,
+  kindOf: (kind: number) => number,
+): MarchSide {
   const channels = prefixesOf(products, last);
   return {
     components: products.length ? components : 0,
@@ -67,7 +72,13 @@ export function integrator(backend: Backend, scene: Scene, grid: Grid, integral:
   });
   const bricks = bricksOf(backend, grid, channels);
   if (last === 0) {
-    return marchOver(bricks.map((brick) => ({ ...brick, input: inVector(brick.patch, marchExtent(brick).first), output: inVector(brick.patch, brick.from) })));
+    return marchOver(
+      bricks.map((brick) => ({
+        ...brick,
+        input: inVector(brick.patch, marchExtent(brick).first),
+        output: inVector(brick.patch, brick.from),
+      })),
+    );
   }
 
   const entriesOf = (brick: Brick): number => channels * marchExtent(brick).planes * marchExtent(brick).columns;
@@ -80,12 +91,19 @@ export function integrator(backend: Backend, scene: Scene, grid: Grid, integral:
     };
     const jobs = batch.map((brick) => {
       const { planes, columns } = marchExtent(brick);
-      return { ...brick, input: reserve('input', trial, planes * columns), output: reserve('output', test, (brick.to - brick.from) * columns) };
+      return {
+        ...brick,
+        input: reserve('input', trial, planes * columns),
+        output: reserve('output', test, (brick.to - brick.from) * columns),
+      };
     });
     const byComponent = (whole: (job: MarchJob) => ChainJob & Pick<MarchJob, 'input' | 'output'>): ChainJob[] =>
       jobs.map(whole).flatMap((job) =>
         range(components).map((c) => {
-          const [input, output] = [job.input, job.output].map((at) => ({ ...at, offset: at.offset + c * at.componentStride }));
+          const [input, output] = [job.input, job.output].map((at) => ({
+            ...at,
+            offset: at.offset + c * at.componentStride,
+          }));
           return { ...job, input, output };
         }),
       );

@@ -11,7 +11,10 @@ import { integrator } from './integrator.ts';
 import type { System } from './scene.ts';
 
 /** The derivatives that a form uses, each with its number among the field inputs. */
-export function derivativesOf({ order, components, action }: BilinearForm, dimension: number): { index: number; kinds: Derivative }[] {
+export function derivativesOf(
+  { order, components, action }: BilinearForm,
+  dimension: number,
+): { index: number; kinds: Derivative }[] {
   return derivativesUpTo(order, dimension)
     .map((kinds, index) => ({ index, kinds }))
     .filter(({ index }) => range(components).some((c) => !isConstant(action[index * components + c], 0)));
@@ -35,14 +38,25 @@ export function diagonalKernel({ backend, scene, space, form }: System): (result
     trial: [],
     test: pairs.map(([a, b]) => a.kinds.map((kind, d) => productKind(kind, b.kinds[d]))),
     integrand: pairs.flatMap(([a, b]) =>
-      range(components).map((c) => multiply(a === b ? 1 : 2, form.tangent()[a.index * components + c][b.index * components + c])),
+      range(components).map((c) =>
+        multiply(a === b ? 1 : 2, form.tangent()[a.index * components + c][b.index * components + c]),
+      ),
     ),
   });
   return (result) => run(null, result);
 }
 
 /** `load` multiplies the test function's B-spline, by component. */
-export function loadKernel(backend: Backend, scene: Scene, grid: Grid, load: readonly Expression[]): (result: Vector) => void {
-  const run = integrator(backend, scene, grid, { trial: [], test: derivativesUpTo(0, grid.layout.dimension), integrand: load });
+export function loadKernel(
+  backend: Backend,
+  scene: Scene,
+  grid: Grid,
+  load: readonly Expression[],
+): (result: Vector) => void {
+  const run = integrator(backend, scene, grid, {
+    trial: [],
+    test: derivativesUpTo(0, grid.layout.dimension),
+    integrand: load,
+  });
   return (result) => run(null, result);
 }

@@ -13,7 +13,10 @@ import type { System } from './scene.ts';
 /** The points at which any of the functions from .. to - 1 lives. */
 function pointsUnder(axis: Axis, from: number, to: number): { start: number; end: number } {
   const { first, width } = axis.table(0);
-  return { start: first.findIndex((lowest) => lowest + width > from), end: first.findLastIndex((lowest) => lowest < to) + 1 };
+  return {
+    start: first.findIndex((lowest) => lowest + width > from),
+    end: first.findLastIndex((lowest) => lowest < to) + 1,
+  };
 }
 
 /** Band positions of the rows from .. to - 1, by points. `kind` is 3 × the test function's derivative + the trial's. */
@@ -31,7 +34,8 @@ function pairTable(axis: Axis, kind: number, from: number, to: number): Band {
     }
   }
   const table = zeroBand((to - from) * span, end - start, width);
-  for (let row = 0; row < table.rows; row++) table.first[row] = Math.min(firstPoints[Math.floor(row / span)], table.columns - width);
+  for (let row = 0; row < table.rows; row++)
+    table.first[row] = Math.min(firstPoints[Math.floor(row / span)], table.columns - width);
   for (let q = start; q < end; q++) {
     const lowest = test.first[q];
     for (let a = Math.max(0, from - lowest); a < Math.min(test.width, to - lowest); a++) {
@@ -64,7 +68,9 @@ export function formRows(system: System): BandMatrix {
       const { degree } = axes[last].basis;
       const pointsPerRow = axes[last].rule.points.length / job.block.sizes[last];
       // A generous bound on any stage's entries for one plane of rows.
-      const across = axes.map(({ rule, basis }, d) => Math.max(rule.points.length, (job.block.sizes[d] * (2 * basis.degree + 1)) / 2));
+      const across = axes.map(({ rule, basis }, d) =>
+        Math.max(rule.points.length, (job.block.sizes[d] * (2 * basis.degree + 1)) / 2),
+      );
       const perPlane = outputs.length * paddedLength(across.with(last, Math.max(pointsPerRow, degree + 1)));
       const grain = last ? 1 : ALIGNED_ROWS;
       const longest = (workEntries(backend) / perPlane - degree) / grain;

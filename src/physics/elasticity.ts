@@ -6,7 +6,15 @@ import { closedObject } from '../formats/schema-checking.ts';
 import { add, both, divide, type Expression, less, multiply, sqrt, square, subtract } from '../formula/expression.ts';
 import { dot, scale, type Vector } from '../formula/tensor.ts';
 import { cross } from '../linalg/points.ts';
-import { type Dimensions, formulaSchema, type Material, POSITIVE, regionsSchema, type Theory, UNITS } from './physics.ts';
+import {
+  type Dimensions,
+  formulaSchema,
+  type Material,
+  POSITIVE,
+  regionsSchema,
+  type Theory,
+  UNITS,
+} from './physics.ts';
 
 const coefficients = {
   youngsModulus: z.optional(formulaSchema),
@@ -42,7 +50,11 @@ export function elasticity({ plane }: z.infer<typeof elasticitySchema>, dimensio
     const mu = divide(material('youngsModulus'), multiply(2, add(1, nu)));
     return { mu, lambda: divide(multiply(2, mu, nu), subtract(1, multiply(plane === 'stress' ? 1 : 2, nu))) };
   };
-  const split = (strains: Vector): [Vector, Vector, Expression] => [strains.slice(0, n), strains.slice(n), add(...strains.slice(0, n))];
+  const split = (strains: Vector): [Vector, Vector, Expression] => [
+    strains.slice(0, n),
+    strains.slice(n),
+    add(...strains.slice(0, n)),
+  ];
   const axis = (i: number): number[] => range(3).map((k) => Number(k === i));
 
   return {
@@ -63,11 +75,18 @@ export function elasticity({ plane }: z.infer<typeof elasticitySchema>, dimensio
       ...(plane && { thickness: { unit: UNITS.section, fallback: 1, requirement: POSITIVE } }),
     },
     refused: plane ? [] : [{ name: 'thickness', reason: 'is for planar models, but this is a solid' }],
-    strains: ({ gradient: g }) => [...axes.map((i) => g[i][i]), ...shears.map((i) => add(g[i][(i + 1) % n], g[(i + 1) % n][i]))],
+    strains: ({ gradient: g }) => [
+      ...axes.map((i) => g[i][i]),
+      ...shears.map((i) => add(g[i][(i + 1) % n], g[(i + 1) % n][i])),
+    ],
     energy(strains, material) {
       const { lambda, mu } = lame(material);
       const [normal, shear, trace] = split(strains);
-      return add(multiply(0.5, lambda, square(trace)), multiply(mu, dot(normal, normal)), multiply(0.5, mu, dot(shear, shear)));
+      return add(
+        multiply(0.5, lambda, square(trace)),
+        multiply(mu, dot(normal, normal)),
+        multiply(0.5, mu, dot(shear, shear)),
+      );
     },
     bodyLoad: (material) => axes.map((i) => material('bodyForce', i)),
     ...(plane && { section: (material: Material) => material('thickness') }),
@@ -86,7 +105,10 @@ export function elasticity({ plane }: z.infer<typeof elasticitySchema>, dimensio
     },
     rigidModes: (position) => [
       ...axes.map((i) => ({ name: `slide along ${'xyz'[i]}`, value: axis(i).slice(0, n) })),
-      ...(n === 2 ? [2] : axes).map((i) => ({ name: `turn about ${'xyz'[i]}`, value: cross(axis(i), position).slice(0, n) })),
+      ...(n === 2 ? [2] : axes).map((i) => ({
+        name: `turn about ${'xyz'[i]}`,
+        value: cross(axis(i), position).slice(0, n),
+      })),
     ],
   };
 }

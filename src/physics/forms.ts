@@ -19,7 +19,12 @@ export interface BilinearForm {
 
 export function formOfEnergy(energy: Expression, components: number, order: number, inputCount: number): BilinearForm {
   const action = gradient(energy, 'field', inputCount);
-  return { components, order, action, tangent: lazy(() => range(inputCount).map((j) => derivatives(action, 'field', j))) };
+  return {
+    components,
+    order,
+    action,
+    tangent: lazy(() => range(inputCount).map((j) => derivatives(action, 'field', j))),
+  };
 }
 
 export function sectionOf(theory: Theory, material: Material): Expression {

@@ -29,7 +29,8 @@ export class Parameters {
     if (!varying.length) return multiplier;
     const which = this.add((region) => varying.indexOf(formulaIn(region)));
     return varying.reduce(
-      (otherwise, formula, i) => choose(apply('equal', which, i), apply('multiply', multiplier, place(formula)), otherwise),
+      (otherwise, formula, i) =>
+        choose(apply('equal', which, i), apply('multiply', multiplier, place(formula)), otherwise),
       multiplier,
     );
   }

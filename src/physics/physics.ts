@@ -1,7 +1,7 @@
 // What a physics must say about one point. Kernels and solvers are made from this alone.
 import * as z from 'zod/mini';
-import { closedObject } from '../formats/schema-checking.ts';
 import { indexSchema } from '../formats/geometry-schema.ts';
+import { closedObject } from '../formats/schema-checking.ts';
 import { type Expression, less } from '../formula/expression.ts';
 import type { Formula } from '../formula/parse.ts';
 import type { Matrix, Vector } from '../formula/tensor.ts';

@@ -2,7 +2,17 @@
 // Inputs are parametric derivatives of B-splines: geometry[derivative][w x, w y, w z, w] and field[derivative][component].
 // The field's spline is the numerator of a NURBS, so kernels need not know of weights.
 import { range } from '../base/lists.ts';
-import { apply, divide, type Expression, expressionOf, input, multiply, negate, sqrt, subtract } from '../formula/expression.ts';
+import {
+  apply,
+  divide,
+  type Expression,
+  expressionOf,
+  input,
+  multiply,
+  negate,
+  sqrt,
+  subtract,
+} from '../formula/expression.ts';
 import { cofactorsOf, cross, dot, type Matrix, scale, transpose, type Vector } from '../formula/tensor.ts';
 import type { Dimensions, FieldAtPoint } from './physics.ts';
 
@@ -30,9 +40,15 @@ export function geometryAtPoint({ dimension, spaceDimension, rational }: Shape):
   const directions = range(dimension);
   const inverseWeight = rational ? divide(1, input('geometry', 3)) : expressionOf(1);
   const weightChanges = directions.map((d) => (rational ? input('geometry', 4 * d + 7) : expressionOf(0)));
-  const quotient = (group: 'geometry' | 'field', width: number, entry: number): { value: Expression; slopes: Vector } => {
+  const quotient = (
+    group: 'geometry' | 'field',
+    width: number,
+    entry: number,
+  ): { value: Expression; slopes: Vector } => {
     const value = multiply(input(group, entry), inverseWeight);
-    const slopes = directions.map((d) => subtract(input(group, width * (d + 1) + entry), multiply(value, weightChanges[d])));
+    const slopes = directions.map((d) =>
+      subtract(input(group, width * (d + 1) + entry), multiply(value, weightChanges[d])),
+    );
     return { value, slopes: scale(inverseWeight, slopes) };
   };
   const coordinates = range(spaceDimension).map((i) => quotient('geometry', 4, i));
@@ -40,8 +56,12 @@ export function geometryAtPoint({ dimension, spaceDimension, rational }: Shape):
 
   // The dual vectors ∇ξ come from J⁻¹ where J is square, since the metric would square its condition number.
   const square = dimension === spaceDimension;
-  const { cofactors, determinant } = cofactorsOf(square ? tangents : tangents.map((a) => tangents.map((b) => dot(a, b))));
-  const duals = square ? transpose(cofactors) : transpose(tangents).map((column) => cofactors.map((row) => dot(row, column)));
+  const { cofactors, determinant } = cofactorsOf(
+    square ? tangents : tangents.map((a) => tangents.map((b) => dot(a, b))),
+  );
+  const duals = square
+    ? transpose(cofactors)
+    : transpose(tangents).map((column) => cofactors.map((row) => dot(row, column)));
   const inverseDeterminant = divide(1, determinant);
   const gradientOf = (slopes: Vector): Vector => duals.map((row) => dot(row, scale(inverseDeterminant, slopes)));
   return {

@@ -17,12 +17,19 @@ export interface CoefficientField extends Coefficient {
 
 type Values = Partial<Record<string, Formula | Formula[]>>;
 
-function patchesOf(model: Model, { patches, subdomain }: { patches?: number[]; subdomain?: number }): readonly number[] {
-  if ((patches === undefined) === (subdomain === undefined)) throw new InputError('a region needs either "patches" or "subdomain"');
-  for (const [i, patch] of (patches ?? []).entries()) under(['patches', i], () => checkPatchNumber(patch, model.patches.length));
+function patchesOf(
+  model: Model,
+  { patches, subdomain }: { patches?: number[]; subdomain?: number },
+): readonly number[] {
+  if ((patches === undefined) === (subdomain === undefined))
+    throw new InputError('a region needs either "patches" or "subdomain"');
+  for (const [i, patch] of (patches ?? []).entries())
+    under(['patches', i], () => checkPatchNumber(patch, model.patches.length));
   const members = patches ?? model.subdomains.get(subdomain ?? -1);
   if (members?.length) return members;
-  const known = model.subdomains.size ? `the geometry's subdomains are ${[...model.subdomains.keys()].join(', ')}` : 'the geometry has no subdomains';
+  const known = model.subdomains.size
+    ? `the geometry's subdomains are ${[...model.subdomains.keys()].join(', ')}`
+    : 'the geometry has no subdomains';
   throw new InputError(`the region is empty${patches ? '' : `: ${known}`}`);
 }
 
@@ -43,19 +50,30 @@ export function resolveCoefficients(model: Model, theory: Theory, physics: Physi
     const { entries = 1, fallback } = coefficient;
     const byPatch: Given[][] = [];
     layers.forEach(({ path, values, patches }, depth) => {
-      const formulas = values[name] ?? (depth || fallback === undefined ? undefined : Array<Formula>(entries).fill(fallback));
+      const formulas =
+        values[name] ?? (depth || fallback === undefined ? undefined : Array<Formula>(entries).fill(fallback));
       if (formulas === undefined) return;
       const givens = givensAt([...path, name], formulas, entries);
       for (const patch of patches) byPatch[patch] = givens;
     });
     const bare = model.patches.findIndex((_, patch) => !byPatch[patch]);
-    if (bare >= 0) throw new InputError(`is missing${byPatch.length ? ` for patch ${bare}` : ''}`, { path: ['physics', name] });
-    return range(entries).map((entry) => ({ ...coefficient, name, entry, byPatch: byPatch.map((givens) => givens[entry]) }));
+    if (bare >= 0)
+      throw new InputError(`is missing${byPatch.length ? ` for patch ${bare}` : ''}`, { path: ['physics', name] });
+    return range(entries).map((entry) => ({
+      ...coefficient,
+      name,
+      entry,
+      byPatch: byPatch.map((givens) => givens[entry]),
+    }));
   });
 }
 
 /** Checks each formula of a coefficient on the patches that use it. */
-export function surveyCoefficient(model: Model, { byPatch, requirement }: CoefficientField, samplesOf: (patches: number[]) => Samples): Survey[] {
+export function surveyCoefficient(
+  model: Model,
+  { byPatch, requirement }: CoefficientField,
+  samplesOf: (patches: number[]) => Samples,
+): Survey[] {
   const users = new Map<Given, number[]>();
   for (const [patch, given] of byPatch.entries()) cached(users, given, (): number[] => []).push(patch);
   return [...users].map(([given, patches]) => survey(model, given, samplesOf(patches), requirement));

@@ -2,10 +2,10 @@
 import { InputError, type KeyPath, under } from '../base/errors.ts';
 import { range } from '../base/lists.ts';
 import { expressionOf, subtract } from '../formula/expression.ts';
+import { boundingBox } from '../linalg/points.ts';
 import { describeSide, type Side, sideKey } from '../model/geometry.ts';
 import type { Location } from '../model/locate.ts';
 import type { Model } from '../model/model.ts';
-import { boundingBox } from '../linalg/points.ts';
 import type { Theory } from '../physics/physics.ts';
 import type { Supports } from '../space/constraints.ts';
 import { evaluateAt } from '../spline/evaluate.ts';
@@ -48,10 +48,15 @@ function checkKeys(condition: Condition, theory: Theory, { sides, points }: Sele
   if (!keys.length) throw new InputError(`there is no condition; give one of ${allowed.join(', ')}`);
   for (const key of keys) {
     const path = [key];
-    if (!allowed.includes(key)) throw new InputError(`is not a condition of this physics, which takes ${allowed.join(', ')}`, { path });
-    if (points.length && FOR_SIDES_ONLY.includes(key)) throw new InputError('is for sides, but the selector picks a point', { path });
+    if (!allowed.includes(key))
+      throw new InputError(`is not a condition of this physics, which takes ${allowed.join(', ')}`, { path });
+    if (points.length && FOR_SIDES_ONLY.includes(key))
+      throw new InputError('is for sides, but the selector picks a point', { path });
     if (sides.length && key === 'force') {
-      throw new InputError(`is a point load and needs "at"; to load a side give a ${theory.field === 'scalar' ? 'flux' : 'traction'}`, { path });
+      throw new InputError(
+        `is a point load and needs "at"; to load a side give a ${theory.field === 'scalar' ? 'flux' : 'traction'}`,
+        { path },
+      );
     }
   }
 }
@@ -61,19 +66,27 @@ function mirrorAxis(model: Model, name: string, sides: readonly Side[]): number 
   if (axis >= model.spaceDimension) throw new InputError(`the model has no ${name} coordinate`);
   for (const [s, shape] of shapesOf(model, sides).entries()) {
     const { low, high } = boundingBox(controlPoints(shape));
-    if (high[axis] - low[axis] > 10 * model.tolerance) throw new InputError(`${describeSide(sides[s])} does not lie in a plane of constant ${name}`);
+    if (high[axis] - low[axis] > 10 * model.tolerance)
+      throw new InputError(`${describeSide(sides[s])} does not lie in a plane of constant ${name}`);
   }
   return axis;
 }
 
 /** What a condition prescribes, by component. A component may come more than once. */
-function heldValues(model: Model, theory: Theory, condition: Condition, sides: readonly Side[], path: KeyPath): [number, Given][] {
+function heldValues(
+  model: Model,
+  theory: Theory,
+  condition: Condition,
+  sides: readonly Side[],
+  path: KeyPath,
+): [number, Given][] {
   const { value, displacement, clamped, symmetry } = condition;
   const zero = (key: Key): Given => ({ expression: expressionOf(0), path: [...path, key] });
   const values: [number, Given][] = [];
   if (value !== undefined) values.push([0, givenAt([...path, 'value'], value)]);
   if (displacement) checkEntries([...path, 'displacement'], displacement, theory.components);
-  for (const [c, formula] of (displacement ?? []).entries()) if (formula !== null) values.push([c, givenAt([...path, 'displacement', c], formula)]);
+  for (const [c, formula] of (displacement ?? []).entries())
+    if (formula !== null) values.push([c, givenAt([...path, 'displacement', c], formula)]);
   if (clamped) for (const c of range(theory.components)) values.push([c, zero('clamped')]);
   if (symmetry) {
     const axis = under([...path, 'symmetry'], () => mirrorAxis(model, symmetry, sides));
@@ -92,9 +105,13 @@ function withoutRepeats(model: Model, entries: readonly OnSides[]): OnSides[] {
     const gap = { ...entry.given, expression: subtract(entry.given.expression, earlier.given.expression) };
     const { low, high } = survey(model, gap, scatteredOn(shapesOf(model, [side])));
     if (Math.max(-low, high) <= 1e-6 * Math.max(-entry.low, entry.high, -earlier.low, earlier.high)) return false;
-    throw new InputError(`gives ${describeSide(side)} another value than boundary[${earlier.condition}] does`, { path: entry.given.path });
+    throw new InputError(`gives ${describeSide(side)} another value than boundary[${earlier.condition}] does`, {
+      path: entry.given.path,
+    });
   };
-  return entries.map((entry) => ({ ...entry, sides: entry.sides.filter((side) => isNew(entry, side)) })).filter(({ sides }) => sides.length);
+  return entries
+    .map((entry) => ({ ...entry, sides: entry.sides.filter((side) => isNew(entry, side)) }))
+    .filter(({ sides }) => sides.length);
 }
 
 export function resolveConditions(model: Model, theory: Theory, list: readonly Condition[]): Conditions {
@@ -104,7 +121,14 @@ export function resolveConditions(model: Model, theory: Theory, list: readonly C
     const { sides, points } = under([...path, 'on'], () => select(model, condition.on));
     under(path, () => checkKeys(condition, theory, { sides, points }));
     const onSides = (into: OnSides[], component: number, given: Given): void => {
-      if (sides.length) into.push({ condition: index, component, given, sides, ...survey(model, given, scatteredOn(shapesOf(model, sides))) });
+      if (sides.length)
+        into.push({
+          condition: index,
+          component,
+          given,
+          sides,
+          ...survey(model, given, scatteredOn(shapesOf(model, sides))),
+        });
     };
     const atPoints = (into: AtPoint[], component: number, given: Given): void => {
       for (const location of points) {
@@ -118,9 +142,11 @@ export function resolveConditions(model: Model, theory: Theory, list: readonly C
       onSides(result.heldSides, c, given);
       atPoints(result.heldPoints, c, given);
     }
-    for (const key of ['flux', 'traction'] as const) for (const [c, given] of byComponent(key).entries()) onSides(result.tractions, c, given);
+    for (const key of ['flux', 'traction'] as const)
+      for (const [c, given] of byComponent(key).entries()) onSides(result.tractions, c, given);
     for (const [c, given] of byComponent('force').entries()) atPoints(result.forces, c, given);
-    if (condition.pressure !== undefined) onSides(result.pressures, 0, givenAt([...path, 'pressure'], condition.pressure));
+    if (condition.pressure !== undefined)
+      onSides(result.pressures, 0, givenAt([...path, 'pressure'], condition.pressure));
   });
   return { ...result, heldSides: withoutRepeats(model, result.heldSides) };
 }

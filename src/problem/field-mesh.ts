@@ -18,7 +18,13 @@ function gridsOf({ statement }: Field): number[][][] {
       bases.map((basis) => {
         const ends = spanEnds(basis);
         const parts = Math.min(most, Math.max(basis.degree, Math.ceil(FEWEST_CELLS / (ends.length - 1))));
-        return [...pointsInSpans(ends, range(parts).map((k) => k / parts)), 1];
+        return [
+          ...pointsInSpans(
+            ends,
+            range(parts).map((k) => k / parts),
+          ),
+          1,
+        ];
       }),
     );
     if (most === 1 || sum(grids.map((grid) => product(grid.map(({ length }) => length)))) <= POINT_BUDGET) return grids;
@@ -34,7 +40,9 @@ export function meshOf(field: Field): VtuMesh {
   const { model, theory } = field.statement;
   const grids = gridsOf(field);
   const sizes = grids.map((grid) => grid.map(({ length }) => length));
-  const [pointCount, cellCount] = [0, 1].map((less) => sum(sizes.map((counts) => product(counts.map((count) => count - less)))));
+  const [pointCount, cellCount] = [0, 1].map((less) =>
+    sum(sizes.map((counts) => product(counts.map((count) => count - less)))),
+  );
   const points = new Float64Array(3 * pointCount);
   const pointData = field.quantities.map((quantity, i) => {
     const components = componentsOf(quantity);
@@ -56,7 +64,8 @@ export function meshOf(field: Field): VtuMesh {
     for (const { grid } of slabsOf(whole)) {
       const [values, positions] = [field.sample(patch, grid), evaluateOnGrid(model.patches[patch], grid, 0)];
       for (let q = 0; q < positions.length / 4; q++, point++) {
-        for (let i = 0; i < 3; i++) points[3 * point + i] = model.centre[i] + (model.size * positions[4 * q + i]) / positions[4 * q + 3];
+        for (let i = 0; i < 3; i++)
+          points[3 * point + i] = model.centre[i] + (model.size * positions[4 * q + i]) / positions[4 * q + 3];
         for (let n = 0, at = q * field.width; n < pointData.length; n++) {
           const start = point * (pointData[n].components.length || 1);
           for (let i = 0; i < field.quantities[n].entries.length; i++) pointData[n].values[start + i] = values[at++];
@@ -64,5 +73,11 @@ export function meshOf(field: Field): VtuMesh {
       }
     }
   });
-  return { points, dimension: model.dimension, corners, pointData, cellData: [{ name: 'patch', components: [], values: patchOfCell }] };
+  return {
+    points,
+    dimension: model.dimension,
+    corners,
+    pointData,
+    cellData: [{ name: 'patch', components: [], values: patchOfCell }],
+  };
 }

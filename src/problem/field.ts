@@ -90,14 +90,21 @@ export class Field {
       if (values[at + width - 1] > singular && Number.isFinite(total)) continue;
       values.set(inside().subarray(at + components, at + width), at + components);
       if (Number.isFinite(sum(values.subarray(at, at + width)))) continue;
-      throw new SolverError(`the result is not finite in patch ${patch}, at the parameters ${gridPoint(grid, at / width).join(', ')}`);
+      throw new SolverError(
+        `the result is not finite in patch ${patch}, at the parameters ${gridPoint(grid, at / width).join(', ')}`,
+      );
     }
     return values;
   }
 
   /** The mean over the patches that meet at a point. */
   at(locations: readonly Location[]): FieldValues {
-    const samples = locations.map(({ patch, parameters }) => this.sample(patch, parameters.map((t) => [t])));
+    const samples = locations.map(({ patch, parameters }) =>
+      this.sample(
+        patch,
+        parameters.map((t) => [t]),
+      ),
+    );
     const means = Array.from(samples[0], (_, k) => sum(samples.map((values) => values[k])) / samples.length);
     const named = this.quantities.map(({ name, isScalar, entries }) => {
       const values = means.splice(0, entries.length);

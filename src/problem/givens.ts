@@ -25,29 +25,41 @@ export function givenAt(path: KeyPath, formula: Formula): Given {
 
 export function checkEntries(path: KeyPath, list: readonly unknown[], count: number): void {
   if (list.length === count) return;
-  throw new InputError(`expected ${counted(count, 'entry', 'entries')}, one per component, but found ${list.length}`, { path });
+  throw new InputError(`expected ${counted(count, 'entry', 'entries')}, one per component, but found ${list.length}`, {
+    path,
+  });
 }
 
 /** A formula for each component; a single one need not be in a list. */
 export function givensAt(path: KeyPath, formulas: Formula | readonly Formula[], count: number): Given[] {
   checkEntries(path, [formulas].flat(), count);
-  return typeof formulas === 'object' ? formulas.map((formula, c) => givenAt([...path, c], formula)) : [givenAt(path, formulas)];
+  return typeof formulas === 'object'
+    ? formulas.map((formula, c) => givenAt([...path, c], formula))
+    : [givenAt(path, formulas)];
 }
 
 /** A formula in the user's coordinates, as a function of a position in the model's. */
 export function placed({ centre, size }: Placement, formula: Expression, position: Vector): Expression {
-  return substitute([formula], 'geometry', position.map((x, i) => add(centre[i], multiply(size, x))))[0];
+  return substitute(
+    [formula],
+    'geometry',
+    position.map((x, i) => add(centre[i], multiply(size, x))),
+  )[0];
 }
 
 /** The position of a point of which only the homogeneous coordinates are given. */
 export const BARE_POSITION = geometryAtPoint({ dimension: 0, spaceDimension: 3, rational: true }).position;
 
-export const shapesOf = (model: Model, sides: readonly Side[]): Patch[] => sides.map(({ patch, side }) => sideOf(model.patches[patch], side));
+export const shapesOf = (model: Model, sides: readonly Side[]): Patch[] =>
+  sides.map(({ patch, side }) => sideOf(model.patches[patch], side));
 
 /** Points of patches or sides, as homogeneous coordinates. */
 export type Samples = Iterable<Float64Array>;
 
-export function* samplesOn(shapes: readonly Patch[], gridOf: (shape: number) => readonly (readonly number[])[]): Samples {
+export function* samplesOn(
+  shapes: readonly Patch[],
+  gridOf: (shape: number) => readonly (readonly number[])[],
+): Samples {
   for (const [s, shape] of shapes.entries()) {
     if (!shape.bases.length) yield shape.net;
     else for (const { grid } of slabsOf(gridOf(s))) yield evaluateOnGrid(shape, grid, 0);
@@ -69,11 +81,18 @@ export interface Survey {
 }
 
 /** Throws if the formula is not finite at a sample, or fails the requirement. */
-export function survey(model: Placement, { expression, path }: Given, samples: Samples, requirement?: Requirement): Survey {
+export function survey(
+  model: Placement,
+  { expression, path }: Given,
+  samples: Samples,
+  requirement?: Requirement,
+): Survey {
   const outputs = (value: Expression): Expression[] => [value, requirement?.holds(value) ?? expressionOf(1)];
   const refuse = (value: number, where: string): never => {
     const wanted = Number.isFinite(value) ? requirement?.wording : 'finite';
-    throw new InputError(`is ${Number.isNaN(value) ? 'not a number' : short(value, 9)}${where}; it must be ${wanted}`, { path });
+    throw new InputError(`is ${Number.isNaN(value) ? 'not a number' : short(value, 9)}${where}; it must be ${wanted}`, {
+      path,
+    });
   };
   if (isConstant(expression)) {
     if (!Number.isFinite(expression.value) || !outputs(expression)[1].value) refuse(expression.value, '');
@@ -87,7 +106,8 @@ export function survey(model: Placement, { expression, path }: Given, samples: S
     const [values, rough] = [exactly, roughly].map((evaluate) => evaluate(count, { geometry, geometryStride: 4 }));
     for (let q = 0; q < count; q++) {
       const value = values[2 * q];
-      if (!Number.isFinite(value) || !values[2 * q + 1]) refuse(value, ` at ${describeModelPoint(model, frameFrom(geometry, 4 * q, 0).position)}`);
+      if (!Number.isFinite(value) || !values[2 * q + 1])
+        refuse(value, ` at ${describeModelPoint(model, frameFrom(geometry, 4 * q, 0).position)}`);
       low = Math.min(low, value);
       high = Math.max(high, value);
       error = Math.max(error, Math.abs(rough[q] - value));

@@ -9,7 +9,11 @@ import { positionAt } from '../spline/evaluate.ts';
 import { controlPoints, sideOf } from '../spline/patch.ts';
 
 /** The name of a rigid mode that is zero wherever it is held, if there is one. */
-function looseMode(theory: Theory, held: readonly { position: Point; component: number }[], tolerance: number): string | undefined {
+function looseMode(
+  theory: Theory,
+  held: readonly { position: Point; component: number }[],
+  tolerance: number,
+): string | undefined {
   const names = theory.rigidModes([0, 0, 0]).map(({ name }) => name);
   const n = names.length;
   const gram = new Float64Array(n * n);
@@ -34,16 +38,27 @@ export function checkHeld(model: Model, theory: Theory, { sides, points }: Suppo
   const held = model.patches.map((): { position: Point; component: number }[] => []);
   sides.forEach((list, component) => {
     for (const { patch, side } of list) {
-      for (const position of controlPoints(sideOf(model.patches[patch], side))) held[patch].push({ position, component });
+      for (const position of controlPoints(sideOf(model.patches[patch], side)))
+        held[patch].push({ position, component });
     }
   });
-  for (const { location: { patch, parameters }, component } of points) {
+  for (const {
+    location: { patch, parameters },
+    component,
+  } of points) {
     held[patch].push({ position: positionAt(model.patches[patch], parameters), component });
   }
   for (const body of bodies) {
-    const mode = looseMode(theory, body.flatMap((patch) => held[patch]), model.tolerance);
+    const mode = looseMode(
+      theory,
+      body.flatMap((patch) => held[patch]),
+      model.tolerance,
+    );
     if (!mode) continue;
-    const subject = bodies.length > 1 ? `the body that has patch ${body[0]}, one of ${bodies.length} that are not joined,` : 'the model';
+    const subject =
+      bodies.length > 1
+        ? `the body that has patch ${body[0]}, one of ${bodies.length} that are not joined,`
+        : 'the model';
     const remedy = theory.field === 'scalar' ? 'prescribe a value somewhere' : 'add a support';
     throw new InputError(`${subject} is not held: it is free to ${mode}; ${remedy}`, { path: ['boundary'] });
   }

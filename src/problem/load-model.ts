@@ -6,7 +6,10 @@ import type { Platform } from './platform.ts';
 import type { Problem } from './schema.ts';
 
 export function modelOfFile(geometry: Geometry, file: string): Model {
-  return placing((place) => ({ ...place, file }), () => buildModel(geometry));
+  return placing(
+    (place) => ({ ...place, file }),
+    () => buildModel(geometry),
+  );
 }
 
 export async function loadModel({ geometry }: Problem, read: Platform['read']): Promise<Model> {

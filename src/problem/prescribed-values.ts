@@ -19,14 +19,21 @@ const FLAT_PROFILE = { points: [0.5], logStiffness: [0], logMass: [0], drift: [0
 const MOST_ITERATIONS = 5000;
 
 /** The projection of one component, on the slots of its trace. */
-async function project(statement: Statement, sides: SideIntegrals, entries: readonly OnSides[], tolerance: number): Promise<Float64Array> {
+async function project(
+  statement: Statement,
+  sides: SideIntegrals,
+  entries: readonly OnSides[],
+  tolerance: number,
+): Promise<Float64Array> {
   const { model, scales } = statement;
   const { backend, trace, parameters } = sides;
   const poles = new Set(model.poles.map(sideKey));
   // A collapsed side has no measure, so its parameters' own stands in.
   const collapsed = parameters.add((region) => Number(poles.has(keyOf(region))));
   const point = { ...sides.point, measure: choose(collapsed, 1, sides.point.measure) };
-  const value = sides.sumOf(entries, 1 / scales.field, (formula) => subtract(formula, scales.offsets[entries[0].component]));
+  const value = sides.sumOf(entries, 1 / scales.field, (formula) =>
+    subtract(formula, scales.offsets[entries[0].component]),
+  );
   const moments = sides.integrate(loadForm(point, [value]));
   if (!trace.layout.dimension) {
     for (const { geometry, offset } of trace.layout.blocks) moments[offset] *= geometry.net[3] ** 2;
@@ -49,7 +56,11 @@ async function project(statement: Statement, sides: SideIntegrals, entries: read
 
 /** Null if the field is zero, which it is whenever each component is held at one constant. */
 export async function prescribedField(statement: Statement, tolerance: number): Promise<Float64Array | null> {
-  const { space: { layout, constraints }, scales, conditions: { heldSides, heldPoints } } = statement;
+  const {
+    space: { layout, constraints },
+    scales,
+    conditions: { heldSides, heldPoints },
+  } = statement;
   const varying = heldSides.filter(({ given, component }) => !isConstant(given.expression, scales.offsets[component]));
   const atPoints = heldPoints.map(({ value, component }) => (value - scales.offsets[component]) / scales.field);
   if (!varying.length && atPoints.every((value) => value === 0)) return null;
@@ -63,6 +74,13 @@ export async function prescribedField(statement: Statement, tolerance: number): 
       field[c * layout.nodes + master] = values[here] / factor;
     }
   }
-  constraints.satisfyPoints(field, atPoints, (index) => new InputError('disagrees with the value that other supports give this point', { path: heldPoints[index].given.path }));
+  constraints.satisfyPoints(
+    field,
+    atPoints,
+    (index) =>
+      new InputError('disagrees with the value that other supports give this point', {
+        path: heldPoints[index].given.path,
+      }),
+  );
   return field;
 }

@@ -1,5 +1,5 @@
 // What the supports exert on the model, condition by condition. It comes from the residual at the held coefficients,
-// which balances the loads exactly and converges twice as fast as stresses do.
+// which converges twice as fast as stresses do.
 import { cached, lazy, range, sum } from '../base/lists.ts';
 import { compile } from '../formula/emit.ts';
 import { multiplyAlong } from '../linalg/band.ts';
@@ -46,11 +46,24 @@ interface Claim {
   weight: number;
 }
 
-/** `excess` is internal forces less loads, on all slots; it is overwritten. */
-export function reactionsOf(field: Field, excess: Float64Array): Reaction[] {
-  const { space: { layout, constraints }, conditions: { heldSides, heldPoints }, theory, scales, model } = field.statement;
+/** An iteration leaves a little force on the free coefficients. That goes to the supports too, so that they balance the loads. */
+function balance(totals: readonly number[][], resultant: readonly number[]): void {
+  resultant.forEach((load, c) => {
+    const [rest, size] = [-load - sum(totals.map((total) => total[c])), sum(totals.map((total) => Math.abs(total[c])))];
+    for (const total of totals) total[c] += size && (rest * Math.abs(total[c])) / size;
+  });
+}
+
+/** The forces at each condition's coefficients, by component. */
+function heldForces(field: Field, excess: Float64Array): Map<number, number[]> {
+  const {
+    space: { layout, constraints },
+    conditions: { heldSides, heldPoints },
+    theory,
+  } = field.statement;
   const totals = new Map<number, number[]>();
-  const totalOf = (condition: number): number[] => cached(totals, condition, () => range(theory.components).map(() => 0));
+  const totalOf = (condition: number): number[] =>
+    cached(totals, condition, () => range(theory.components).map(() => 0));
   constraints.sumOntoMasters(excess);
   constraints.pointForces(excess).forEach((force, index) => {
     totalOf(heldPoints[index].condition)[heldPoints[index].component] += force;
@@ -85,17 +98,38 @@ export function reactionsOf(field: Field, excess: Float64Array): Reaction[] {
     const moments = new Map<Side, Float64Array>();
     const forces = new Map<number, number>();
     eachSlot((master, factor, claim) => {
-      if (disputed.get(master)?.push(claim)) forces.set(master, (excess[c * layout.nodes + master] * claim.weight) / factor);
+      if (disputed.get(master)?.push(claim))
+        forces.set(master, (excess[c * layout.nodes + master] * claim.weight) / factor);
     });
     for (const [master, claims] of disputed) {
       const force = forces.get(master) ?? 0;
-      const own = claims.map(({ side, index, weight }) => weight * cached(moments, side, () => momentsOf(side, c))[index]);
+      const own = claims.map(
+        ({ side, index, weight }) => weight * cached(moments, side, () => momentsOf(side, c))[index],
+      );
       totalOf(owners[master])[c] -= force;
-      for (const [i, { condition }] of claims.entries()) totalOf(condition)[c] += own[i] + (force - sum(own)) / claims.length;
+      for (const [i, { condition }] of claims.entries())
+        totalOf(condition)[c] += own[i] + (force - sum(own)) / claims.length;
     }
   }
+  return totals;
+}
+
+/** `excess` is internal forces less loads, on all slots; it is overwritten. `resultant` is the sum of the loads. */
+export function reactionsOf(field: Field, excess: Float64Array, resultant: readonly number[]): Reaction[] {
+  const {
+    conditions: { heldSides, heldPoints },
+    theory,
+    scales,
+    model,
+  } = field.statement;
+  const [first, ...others] = new Set([...heldSides, ...heldPoints].map(({ condition }) => condition));
+  const totals = others.length ? heldForces(field, excess) : new Map([[first, resultant.map((load) => -load)]]);
+  balance([...totals.values()], resultant);
   const unit = sizeOf(scales, forceUnit(model.dimension));
   return [...totals]
     .sort(([a], [b]) => a - b)
-    .map(([condition, total]) => ({ condition, value: theory.field === 'scalar' ? total[0] * unit : total.map((force) => force * unit) }));
+    .map(([condition, total]) => ({
+      condition,
+      value: theory.field === 'scalar' ? total[0] * unit : total.map((force) => force * unit),
+    }));
 }

@@ -22,10 +22,22 @@ export function forceUnit(dimension: number): Unit {
 
 type Range = Pick<Survey, 'low' | 'high'>;
 
-const spanOf = (ranges: readonly Range[]): Range => ({ low: smallest(ranges.map(({ low }) => low)), high: largest(ranges.map(({ high }) => high)) });
-const atPoint = <T extends { value: number }>(entry: T): T & Range => ({ ...entry, low: entry.value, high: entry.value });
+const spanOf = (ranges: readonly Range[]): Range => ({
+  low: smallest(ranges.map(({ low }) => low)),
+  high: largest(ranges.map(({ high }) => high)),
+});
+const atPoint = <T extends { value: number }>(entry: T): T & Range => ({
+  ...entry,
+  low: entry.value,
+  high: entry.value,
+});
 
-export function chooseScales(model: Model, theory: Theory, coefficients: readonly (Range & { unit: Unit })[], conditions: Conditions): Scales {
+export function chooseScales(
+  model: Model,
+  theory: Theory,
+  coefficients: readonly (Range & { unit: Unit })[],
+  conditions: Conditions,
+): Scales {
   const typical = (wanted: Unit): number => {
     const { low, high } = spanOf(coefficients.filter(({ unit }) => unit === wanted));
     return low <= high ? Math.sqrt(low) * Math.sqrt(high) : 1;
@@ -38,9 +50,20 @@ export function chooseScales(model: Model, theory: Theory, coefficients: readonl
     ...[...conditions.tractions, ...conditions.pressures].map((entry) => ({ ...entry, unit: UNITS.stress })),
     ...conditions.forces.map((entry) => ({ ...atPoint(entry), unit: forceUnit(model.dimension) })),
   ];
-  const field = largest([0, ...spans.map(({ low, high }) => high - low), ...loads.map(({ low, high, unit }) => Math.max(-low, high) / sizeOf(base, unit))]);
+  const field = largest([
+    0,
+    ...spans.map(({ low, high }) => high - low),
+    ...loads.map(({ low, high, unit }) => Math.max(-low, high) / sizeOf(base, unit)),
+  ]);
   if (!(field < 1e100) || (field > 0 && field < 1e-100)) {
-    throw new InputError('the loads and the material give a field outside the limits, 1e-100 to 1e100; choose other units', { path: ['physics'] });
+    throw new InputError(
+      'the loads and the material give a field outside the limits, 1e-100 to 1e100; choose other units',
+      { path: ['physics'] },
+    );
   }
-  return { ...base, field: field || 1, offsets: spans.map(({ low, high }) => (low <= high ? low + (high - low) / 2 : 0)) };
+  return {
+    ...base,
+    field: field || 1,
+    offsets: spans.map(({ low, high }) => (low <= high ? low + (high - low) / 2 : 0)),
+  };
 }

@@ -39,7 +39,11 @@ const count = z.int().check(z.gte(1));
 const problemSchema = closedObject({
   formatVersion: z.optional(z.literal(FORMAT_VERSION)),
   title: z.optional(z.string()),
-  geometry: z.union([z.string(), geometrySchema, closedObject({ file: z.string(), tolerance: z.optional(toleranceSchema) })]),
+  geometry: z.union([
+    z.string(),
+    geometrySchema,
+    closedObject({ file: z.string(), tolerance: z.optional(toleranceSchema) }),
+  ]),
   space: z.optional(
     closedObject({
       degree: z.optional(z.union([degree, z.array(degree)])),
@@ -70,9 +74,13 @@ export type Selector = Condition['on'];
 export function checkProblem(value: unknown): Problem {
   const { formatVersion, probes } = (value ?? {}) as Partial<Record<string, unknown>>;
   if (typeof formatVersion === 'number' && formatVersion > FORMAT_VERSION) {
-    throw new InputError(`this is version ${formatVersion}, and this Knotwork reads up to ${FORMAT_VERSION}; update it`, { path: ['formatVersion'] });
+    throw new InputError(
+      `this is version ${formatVersion}, and this Knotwork reads up to ${FORMAT_VERSION}; update it`,
+      { path: ['formatVersion'] },
+    );
   }
   // The schema would drop this key without a word.
-  if (Object.hasOwn(Object(probes), '__proto__')) throw new InputError('this name is reserved', { path: ['probes', '__proto__'] });
+  if (Object.hasOwn(Object(probes), '__proto__'))
+    throw new InputError('this name is reserved', { path: ['probes', '__proto__'] });
   return checkAgainst(problemSchema, value);
 }

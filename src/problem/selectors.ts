@@ -3,7 +3,19 @@ import { range } from '../base/lists.ts';
 import { quoted } from '../base/wording.ts';
 import { gradient } from '../formula/differentiate.ts';
 import { compile } from '../formula/emit.ts';
-import { add, apply, choose, type Expression, fold, isOperation, less, multiply, negate, sqrt, subtract } from '../formula/expression.ts';
+import {
+  add,
+  apply,
+  choose,
+  type Expression,
+  fold,
+  isOperation,
+  less,
+  multiply,
+  negate,
+  sqrt,
+  subtract,
+} from '../formula/expression.ts';
 import { parseFormula } from '../formula/parse.ts';
 import { dot } from '../formula/tensor.ts';
 import { resolveSide, type Side, sideKey } from '../model/geometry.ts';
@@ -27,8 +39,13 @@ function tolerant(formula: Expression, slack: number): Expression {
     const excess = subtract(operands[0], operands[1]);
     const slopes = gradient(excess, 'geometry', 3);
     const steepness = sqrt(dot(slopes, slopes));
-    const margin = add(multiply(slack, choose(less(steepness, Infinity), steepness, 0)), multiply(1e-14, apply('abs', operands[0])));
-    return kind === 'less' ? less(excess, negate(margin)) : apply('atMost', kind === 'equal' ? apply('abs', excess) : excess, margin);
+    const margin = add(
+      multiply(slack, choose(less(steepness, Infinity), steepness, 0)),
+      multiply(1e-14, apply('abs', operands[0])),
+    );
+    return kind === 'less'
+      ? less(excess, negate(margin))
+      : apply('atMost', kind === 'equal' ? apply('abs', excess) : excess, margin);
   })[0];
 }
 
@@ -39,7 +56,9 @@ export function sidesWhere(model: Model, formula: Expression, candidates: readon
   const holds = compile([placed(model, tolerant(formula, model.tolerance * model.size), BARE_POSITION)]);
   const shapes = shapesOf(model, candidates);
   return candidates.filter((_, s) => {
-    const samples = samplesOn([shapes[s]], () => shapes[s].bases.map((basis) => pointsInSpans(spanEnds(basis), FRACTIONS)));
+    const samples = samplesOn([shapes[s]], () =>
+      shapes[s].bases.map((basis) => pointsInSpans(spanEnds(basis), FRACTIONS)),
+    );
     return [...samples].every((geometry) => holds(geometry.length / 4, { geometry, geometryStride: 4 }).every(Boolean));
   });
 }
@@ -52,11 +71,16 @@ function sidesOf(model: Model, selector: Exclude<Selector, unknown[] | { at: num
   if (selector === 'all') return some(model.freeSides, 'the model is closed, with no boundary');
   if ('side' in selector) return [resolveSide(selector, model.patches.length, model.dimension)];
   if ('label' in selector) {
-    const known = model.labels.size ? `the geometry's labels are ${[...model.labels.keys()].join(', ')}` : 'the geometry has no labels';
+    const known = model.labels.size
+      ? `the geometry's labels are ${[...model.labels.keys()].join(', ')}`
+      : 'the geometry has no labels';
     return some(model.labels.get(selector.label), `no boundary has the label ${selector.label}; ${known}`);
   }
   const formula = under(['where'], () => parseFormula(selector.where));
-  return some(sidesWhere(model, formula, model.freeSides), `there is no boundary side on all of which ${quoted(selector.where)} holds`);
+  return some(
+    sidesWhere(model, formula, model.freeSides),
+    `there is no boundary side on all of which ${quoted(selector.where)} holds`,
+  );
 }
 
 export function select(model: Model, selector: Selector): Selection {
@@ -66,7 +90,11 @@ export function select(model: Model, selector: Selector): Selection {
   const points = new Map<string, Location>();
   members.forEach((member, i) => {
     under(Array.isArray(selector) ? [i] : [], () => {
-      if (typeof member === 'object' && 'at' in member) points.set(member.at.join(), under(['at'], () => locate(model, member.at)[0]));
+      if (typeof member === 'object' && 'at' in member)
+        points.set(
+          member.at.join(),
+          under(['at'], () => locate(model, member.at)[0]),
+        );
       else for (const side of sidesOf(model, member)) sides.set(sideKey(side), side);
     });
   });

@@ -42,14 +42,23 @@ export class SideIntegrals {
     return add(
       ...entries.map(({ sides, given }) => {
         const [keys, formula] = [new Set(sides.map(sideKey)), change(given.expression)];
-        return this.parameters.piecewise(this.sides, (region) => (keys.has(keyOf(region)) ? formula : zero), place, factor);
+        return this.parameters.piecewise(
+          this.sides,
+          (region) => (keys.has(keyOf(region)) ? formula : zero),
+          place,
+          factor,
+        );
       }),
     );
   }
 
   /** Call this when no more parameters will be added. */
   scene(): Scene {
-    return createScene(this.backend, this.trace.layout.blocks.map(({ geometry }) => geometry), this.parameters.table(this.sides));
+    return createScene(
+      this.backend,
+      this.trace.layout.blocks.map(({ geometry }) => geometry),
+      this.parameters.table(this.sides),
+    );
   }
 
   /** Integrates against each B-spline of the trace. */
@@ -67,7 +76,10 @@ export class SideIntegrals {
     if (result.every(Number.isFinite)) return result;
     for (const { sides, given } of this.entries) {
       const own = sides.map((side) => this.sides.findIndex((other) => sideKey(other) === sideKey(side)));
-      const samples = samplesOn(own.map((s) => layout.blocks[s].geometry), (i) => axes[own[i]].map(({ rule }) => rule.points));
+      const samples = samplesOn(
+        own.map((s) => layout.blocks[s].geometry),
+        (i) => axes[own[i]].map(({ rule }) => rule.points),
+      );
       survey(this.statement.model, given, samples);
     }
     return result;

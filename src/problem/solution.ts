@@ -1,10 +1,12 @@
 import { SolverError } from '../base/errors.ts';
+import { range, roundUp } from '../base/lists.ts';
 import { writeVtu } from '../formats/vtu.ts';
 import { dotRange } from '../linalg/dense.ts';
+import { dot } from '../linalg/points.ts';
 import { locate } from '../model/locate.ts';
 import { modelMeasure } from '../model/model.ts';
 import type { PreconditionerName } from '../solvers/preconditioner.ts';
-import { blockSlots, refinedCoordinate } from '../space/layout.ts';
+import { type Layout, refinedCoordinate } from '../space/layout.ts';
 import { unknownsOf } from '../space/space.ts';
 import { errorNorms } from './error-norms.ts';
 import { Field, type FieldValues } from './field.ts';
@@ -46,27 +48,41 @@ export interface Solution extends Findings {
   converged: true;
   /** The last preconditioned residual, as a share of the first. */
   residual: number;
-  seconds: { total: number; geometry: number; adapter: number; setup: number; shaders: number; solve: number; results: number };
+  seconds: {
+    total: number;
+    geometry: number;
+    adapter: number;
+    setup: number;
+    shaders: number;
+    solve: number;
+    results: number;
+  };
 }
 
-function workOf({ space: { layout }, scales, model }: Statement, { field, load }: Balance): number {
-  let work = scales.field * dotRange(load, 0, field, 0, field.length);
-  if (scales.offsets.some(Boolean)) {
-    for (const block of layout.blocks) {
-      const weights = refinedCoordinate(block.geometry, 3, block.bases);
-      blockSlots(block).forEach((slot, i) => {
-        for (let c = 0; c < layout.components; c++) work += scales.offsets[c] * weights[i] * load[c * layout.nodes + slot];
-      });
+/** The sum of the loads on each component: their work on a field of ones, whose coefficients are the weights. */
+function resultantOf(layout: Layout, load: Float64Array): number[] {
+  const totals = range(layout.components).map(() => 0);
+  for (const { geometry, bases, sizes, offset } of layout.blocks) {
+    const weights = refinedCoordinate(geometry, 3, bases);
+    const [across, pitch] = [sizes[0], roundUp(sizes[0], 4)];
+    for (let c = 0; c < totals.length; c++) {
+      for (let row = 0; row * across < weights.length; row++) {
+        totals[c] += dotRange(weights, row * across, load, c * layout.nodes + offset + row * pitch, across);
+      }
     }
   }
-  return work * sizeOf(scales, forceUnit(model.dimension));
+  return totals;
 }
 
 export async function findingsOf(statement: Statement, balance: Balance, signal?: AbortSignal): Promise<Findings> {
-  const { model, space, probes, exact } = statement;
+  const { model, space, scales, probes, exact } = statement;
   const field = new Field(statement, balance.field);
-  const [work, reactions] = [workOf(statement, balance), reactionsOf(field, balance.excess)];
-  if (![work, ...reactions.flatMap(({ value }) => value)].every(Number.isFinite)) throw new SolverError('the result is not finite');
+  const resultant = resultantOf(space.layout, balance.load);
+  const onVariation = scales.field * dotRange(balance.load, 0, balance.field, 0, space.layout.length);
+  const work = (onVariation + dot(scales.offsets, resultant)) * sizeOf(scales, forceUnit(model.dimension));
+  const reactions = reactionsOf(field, balance.excess, resultant);
+  if (![work, ...reactions.flatMap(({ value }) => value)].every(Number.isFinite))
+    throw new SolverError('the result is not finite');
   return {
     unknowns: unknownsOf(space),
     measure: modelMeasure(model),

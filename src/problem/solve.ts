@@ -29,7 +29,11 @@ export interface SolveOptions {
 }
 
 /** Runs `use` on the back end that the options ask for, and frees it afterwards. */
-export function withBackend<T>(options: SolveOptions, platform: Platform, use: (backend: Backend) => Promise<T>): Promise<T> {
+export function withBackend<T>(
+  options: SolveOptions,
+  platform: Platform,
+  use: (backend: Backend) => Promise<T>,
+): Promise<T> {
   const { backend: wanted = 'auto', signal } = options;
   if (!BACKENDS.includes(wanted)) throw new InputError(`the back end must be one of ${BACKENDS.join(', ')}`);
   const run = async (device: GPUDevice | null): Promise<T> => {
@@ -50,7 +54,12 @@ export interface MeasuredSolve {
 }
 
 /** `started` is when reading the problem began. */
-export async function measuredSolve(input: unknown, options: SolveOptions, platform: Platform, started = performance.now()): Promise<MeasuredSolve> {
+export async function measuredSolve(
+  input: unknown,
+  options: SolveOptions,
+  platform: Platform,
+  started = performance.now(),
+): Promise<MeasuredSolve> {
   const { signal, onProgress } = options;
   const seconds = { total: 0, geometry: 0, adapter: 0, setup: 0, shaders: 0, solve: 0, results: 0 };
   let progress: Progress = { stage: 'geometry', iteration: 0, residual: 1 };
@@ -89,6 +98,16 @@ export async function measuredSolve(input: unknown, options: SolveOptions, platf
   const findings = await findingsOf(statement, equilibrium, signal);
   book('results');
   seconds.total = (lap - started) / 1000;
-  const solution: Solution = { backend: backend.name, adapter: backend.adapter, precision, preconditioner, iterations, converged: true, residual, ...findings, seconds };
+  const solution: Solution = {
+    backend: backend.name,
+    adapter: backend.adapter,
+    precision,
+    preconditioner,
+    iterations,
+    converged: true,
+    residual,
+    ...findings,
+    seconds,
+  };
   return { solution, statistics: backend.statistics };
 }

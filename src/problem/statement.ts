@@ -48,34 +48,54 @@ export interface Statement extends Setting {
 }
 
 /** The dimensionless coefficients at a point. This adds their columns to `parameters`. */
-export function materialAt({ model, coefficients, scales }: Setting, point: GeometryAtPoint, parameters: Parameters): Material {
+export function materialAt(
+  { model, coefficients, scales }: Setting,
+  point: GeometryAtPoint,
+  parameters: Parameters,
+): Material {
   const regions = model.patches.map((_, patch) => ({ patch }));
   const values = new Map<string, Expression[]>();
   for (const { name, byPatch, unit } of coefficients) {
     const place = (formula: Expression): Expression => placed(model, formula, point.position);
-    const value = parameters.piecewise(regions, ({ patch }) => byPatch[patch].expression, place, 1 / sizeOf(scales, unit));
+    const value = parameters.piecewise(
+      regions,
+      ({ patch }) => byPatch[patch].expression,
+      place,
+      1 / sizeOf(scales, unit),
+    );
     cached(values, name, (): Expression[] => []).push(value);
   }
   return (name, entry = 0) => (values.get(name) as Expression[])[entry];
 }
 
 /** Formulas are surveyed at a few points only, so the load also watches them at every quadrature point. */
-function watchedBodyLoad({ theory, coefficients }: Setting, point: GeometryAtPoint, material: Material): Expression[] | null {
+function watchedBodyLoad(
+  { theory, coefficients }: Setting,
+  point: GeometryAtPoint,
+  material: Material,
+): Expression[] | null {
   const varying = coefficients.filter(({ byPatch }) => byPatch.some(({ expression }) => !isConstant(expression)));
-  const loaded = coefficients.some(({ unit, byPatch }) => unit.field && byPatch.some(({ expression }) => !isConstant(expression, 0)));
+  const loaded = coefficients.some(
+    ({ unit, byPatch }) => unit.field && byPatch.some(({ expression }) => !isConstant(expression, 0)),
+  );
   if (!loaded && !varying.length) return null;
   const valid = varying.reduce((all, { name, entry, requirement }) => {
     const value = material(name, entry);
     return both(all, both(less(apply('abs', value), 1e30), requirement?.holds(value) ?? 1));
   }, multiply(1));
-  return loadForm(point, scale(sectionOf(theory, material), theory.bodyLoad(material))).map((load) => choose(valid, load, 1e300));
+  return loadForm(point, scale(sectionOf(theory, material), theory.bodyLoad(material))).map((load) =>
+    choose(valid, load, 1e300),
+  );
 }
 
 /** Throws for the first coefficient that is not valid at a quadrature point. */
 export function checkCoefficientsEverywhere({ model, coefficients, space }: Statement): void {
   for (const field of coefficients) {
     surveyCoefficient(model, field, (patches) =>
-      samplesOn(patches.map((patch) => model.patches[patch]), (s) => space.axes[patches[s]].map(({ rule }) => rule.points)),
+      samplesOn(
+        patches.map((patch) => model.patches[patch]),
+        (s) => space.axes[patches[s]].map(({ rule }) => rule.points),
+      ),
     );
   }
 }
@@ -83,7 +103,10 @@ export function checkCoefficientsEverywhere({ model, coefficients, space }: Stat
 function byDirection(key: string, value: number | readonly number[], dimension: number): readonly number[] {
   if (typeof value === 'number') return range(dimension).map(() => value);
   if (value.length === dimension) return value;
-  throw new InputError(`expected ${counted(dimension, 'entry', 'entries')}, one per direction, but found ${value.length}`, { path: [key] });
+  throw new InputError(
+    `expected ${counted(dimension, 'entry', 'entries')}, one per direction, but found ${value.length}`,
+    { path: [key] },
+  );
 }
 
 /** An assembled operator is made from element matrices, and so with full Gauss, unless another rule is asked for. */
@@ -95,22 +118,37 @@ export function stateProblem(problem: Problem, model: Model): Statement {
   const theory = under(['physics'], () => theoryOf(problem.physics, model));
   const { degree = 1, subdivide = 1 } = problem.space ?? {};
   const lines = under(['space'], () => {
-    const refinement = { degree: byDirection('degree', degree, model.dimension), subdivide: byDirection('subdivide', subdivide, model.dimension) };
+    const refinement = {
+      degree: byDirection('degree', degree, model.dimension),
+      subdivide: byDirection('subdivide', subdivide, model.dimension),
+    };
     return refineLines(model, refinement, theory.components);
   });
   const coefficients = resolveCoefficients(model, theory, problem.physics);
   const surveys = coefficients.flatMap((field) =>
-    surveyCoefficient(model, field, (patches) => scatteredOn(patches.map((patch) => model.patches[patch]))).map((found) => ({ ...found, unit: field.unit })),
+    surveyCoefficient(model, field, (patches) => scatteredOn(patches.map((patch) => model.patches[patch]))).map(
+      (found) => ({ ...found, unit: field.unit }),
+    ),
   );
   const conditions = resolveConditions(model, theory, problem.boundary ?? []);
   const supports = supportsOf(conditions, theory.components);
   checkHeld(model, theory, supports);
-  const probes = Object.entries(problem.probes ?? {}).map(([name, at]) => [name, under(['probes', name], () => locate(model, at))] as const);
+  const probes = Object.entries(problem.probes ?? {}).map(
+    ([name, at]) => [name, under(['probes', name], () => locate(model, at))] as const,
+  );
   const exact = problem.exact === undefined ? undefined : givensAt(['exact'], problem.exact, theory.components);
   for (const given of exact ?? []) survey(model, given, scatteredOn(model.patches));
 
   const scales = chooseScales(model, theory, surveys, conditions);
-  const setting = { problem, model, theory, coefficients, conditions, scales, rational: model.patches.some(isRational) };
+  const setting = {
+    problem,
+    model,
+    theory,
+    coefficients,
+    conditions,
+    scales,
+    rational: model.patches.some(isRational),
+  };
   const point = geometryAtPoint({ ...model, rational: setting.rational });
   const parameters = new Parameters();
   const material = materialAt(setting, point, parameters);

@@ -2,16 +2,17 @@
 import type { Backend, Kernel, Vector } from '../backend/backend.ts';
 import { CpuBackend } from '../backend/cpu/cpu-backend.ts';
 import { SolverError } from '../base/errors.ts';
-import { lazy, range } from '../base/lists.ts';
+import { range } from '../base/lists.ts';
 import { addRange } from '../linalg/dense.ts';
-import { thinnestExtent } from '../model/jacobian.ts';
+import { extentsOf } from '../model/jacobian.ts';
 import { constrained, constraintKernels } from '../operators/constrained.ts';
 import { matrixFreeOperator } from '../operators/matrix-free.ts';
 import type { System } from '../operators/scene.ts';
-import { iterate, NonFiniteError, noConvergence, type Outcome } from '../solvers/iteration.ts';
+import { BreakdownError, iterate, NonFiniteError, noConvergence, type Outcome } from '../solvers/iteration.ts';
 import type { PreconditionerName } from '../solvers/preconditioner.ts';
 import { refine } from '../solvers/refinement.ts';
 import { boundaryLoads } from './boundary-loads.ts';
+import { checkDriver } from './driver-check.ts';
 import { createSolver, loadsKernel, type Solver, systemOf } from './equations.ts';
 import { prescribedField } from './prescribed-values.ts';
 import { checkCoefficientsEverywhere, type Statement } from './statement.ts';
@@ -45,8 +46,13 @@ const FINEST_F32_TOLERANCE = 5e-7;
 const THINNEST_F32_PATCH = 5e-3;
 /** A first residual below this means that the scales missed the loads, and f32 may have flushed them to zero. */
 const FAINTEST_F32_RESIDUAL = 1e-8;
-/** How far the true residual may show the field to be off, as a multiple of the tolerance. */
-const TRUSTED_DRIFT = 10;
+/**
+ * How far the true residual may show an f32 solution to be off, as multiples of the tolerance: in amplitude, and in the
+ * energy norm, where merely rounding the coefficients of a fine space leaves much more.
+ */
+const TRUSTED_DRIFT = { amplitude: 10, energy: 200 };
+
+type Attempt = Balance & { outcome: Outcome };
 
 interface Task {
   statement: Statement;
@@ -65,8 +71,8 @@ function completed({ statement, prescribed }: Task, solution: Float64Array): Flo
   return solution;
 }
 
-/** `drift` is the size of the correction that the true residual asks for, as a share of the field. */
-async function solveDirectly(task: Task, system: System, operator: Kernel): Promise<Balance & { outcome: Outcome; drift: number }> {
+/** `trusted` says that the true residual bears out the one that the iteration kept. */
+async function solveDirectly(task: Task, system: System, operator: Kernel): Promise<Attempt & { trusted: boolean }> {
   const { backend, space } = system;
   const { method, precondition } = task.solver;
   const { collect } = constraintKernels(backend, space.constraints);
@@ -81,23 +87,26 @@ async function solveDirectly(task: Task, system: System, operator: Kernel): Prom
   collect(method.residual);
   const outcome = await iterate(method, { reduction: task.tolerance, floor: 0 }, task.most, task.observe);
 
-  const squares = backend.vector(4);
+  const checks = backend.vector(4);
   backend.combine(work, 1, method.solution, task.prescribed ? 1 : 0);
-  backend.dot(work, work, squares, 0);
   operator(work, excess);
   backend.combine(excess, -1, load, 1);
   if (backend.name !== 'cpu') {
     backend.copy(excess, method.residual);
     collect(method.residual);
     precondition(method.residual, work);
-    backend.dot(work, work, squares, 1);
+    backend.dot(method.residual, method.solution, checks, 0);
+    backend.dot(method.residual, work, checks, 1);
   }
-  const [solution, loads, excesses, [ofField, ofCorrection]] = await backend.read(method.solution, load, excess, squares);
-  return { field: completed(task, solution), load: loads, excess: excesses, outcome, drift: Math.sqrt(ofCorrection / ofField) };
+  const [solution, loads, excesses, products] = await backend.read(method.solution, load, excess, checks);
+  const [amplitude, energy] = products.map((value) => Math.abs(value) / outcome.firstResidual ** 2);
+  const trusted =
+    amplitude <= TRUSTED_DRIFT.amplitude * task.tolerance && Math.sqrt(energy) <= TRUSTED_DRIFT.energy * task.tolerance;
+  return { field: completed(task, solution), load: loads, excess: excesses, outcome, trusted };
 }
 
 /** Goes on from a first attempt, or starts afresh. */
-async function solveWithHostResiduals(task: Task, onHost: System, attempt?: { field: Float64Array; outcome: Outcome }): Promise<Balance & { outcome: Outcome }> {
+async function solveWithHostResiduals(task: Task, onHost: System, attempt?: Attempt): Promise<Attempt> {
   const { constraints, layout } = onHost.space;
   const operator = matrixFreeOperator(onHost);
   const load = new Float64Array(layout.length);
@@ -127,40 +136,67 @@ async function solveWithHostResiduals(task: Task, onHost: System, attempt?: { fi
   return { field, load, excess: excessOf(), outcome: { ...outcome, iterations: before + outcome.iterations } };
 }
 
-export async function solveStatic(statement: Statement, backend: Backend, hooks: Hooks): Promise<Equilibrium> {
-  const { tolerance = DEFAULTS.tolerance, maxIterations: most = DEFAULTS.maxIterations } = statement.problem.solver ?? {};
-  const inF64 = backend.name === 'cpu';
+function suitsF32({ statement: { fitsF32, model }, tolerance }: Task): boolean {
+  return (
+    tolerance >= FINEST_F32_TOLERANCE &&
+    fitsF32 &&
+    model.patches.every((patch) => Math.min(...extentsOf(patch)) >= THINNEST_F32_PATCH)
+  );
+}
+
+async function solveInSuitablePrecision(
+  task: Task,
+  system: System,
+  operator: Kernel,
+  onHost: System,
+): Promise<Attempt & { refined: boolean }> {
+  if (system === onHost) return { ...(await solveDirectly(task, system, operator)), refined: false };
+  const overflowed = (error: unknown): undefined => {
+    if (!(error instanceof NonFiniteError)) throw error;
+  };
+  const attempt = suitsF32(task) ? await solveDirectly(task, system, operator).catch(overflowed) : undefined;
+  const sound = attempt && attempt.outcome.firstResidual >= FAINTEST_F32_RESIDUAL;
+  const unloaded = !task.statement.bodyLoad && !task.prescribed && !task.onBoundary;
+  if (attempt && (unloaded || !attempt.outcome.converged || (sound && attempt.trusted)))
+    return { ...attempt, refined: false };
+  return { ...(await solveWithHostResiduals(task, onHost, sound ? attempt : undefined)), refined: true };
+}
+
+async function findEquilibrium(statement: Statement, backend: Backend, hooks: Hooks): Promise<Equilibrium> {
+  const { tolerance = DEFAULTS.tolerance, maxIterations: most = DEFAULTS.maxIterations } =
+    statement.problem.solver ?? {};
   const system = systemOf(statement, backend);
-  const onHost = inF64 ? system : systemOf(statement, new CpuBackend(hooks.signal));
+  const onHost = backend.name === 'cpu' ? system : systemOf(statement, new CpuBackend(hooks.signal));
   const operator = matrixFreeOperator(system);
   const [prescribed, onBoundary] = [await prescribedField(statement, tolerance), boundaryLoads(statement)];
-  const blameCoefficients = lazy(() => checkCoefficientsEverywhere(statement));
-  const solver = await createSolver(statement, system, operator, onHost).catch((error: unknown) => {
-    if (error instanceof SolverError) blameCoefficients();
-    throw error;
-  });
+  await checkDriver(statement, backend);
+  const solver = await createSolver(statement, system, operator, onHost);
   hooks.onStage('solve');
-  let first = 1;
+  let [first, latest, wasted] = [1, 0, 0];
   const observe = (iteration: number, residual: number): void => {
-    if (iteration === 0) first = residual || 1;
-    hooks.onIteration(iteration, residual / first);
+    if (iteration === 0) [first, wasted] = [residual || 1, wasted + latest];
+    latest = iteration;
+    hooks.onIteration(wasted + iteration, residual / first);
   };
   const task = { statement, solver, prescribed, onBoundary, tolerance, most, observe };
-  const finish = ({ outcome, ...balance }: Balance & { outcome: Outcome }, refined: boolean): Equilibrium => {
-    const residual = outcome.residual / (outcome.firstResidual || 1);
-    if (!outcome.converged) throw noConvergence(outcome.iterations, residual, tolerance);
-    return { ...balance, iterations: outcome.iterations, residual, preconditioner: solver.preconditioner, refined };
-  };
+  const { outcome, ...balance } = await solveInSuitablePrecision(task, system, operator, onHost).catch(
+    async (error: unknown) => {
+      if (!(error instanceof BreakdownError && solver.harden)) throw error;
+      await solver.harden();
+      return solveInSuitablePrecision(task, system, operator, onHost);
+    },
+  );
+  const [iterations, residual] = [wasted + outcome.iterations, outcome.residual / (outcome.firstResidual || 1)];
+  if (!outcome.converged) throw noConvergence(iterations, residual, tolerance);
+  return { ...balance, iterations, residual, preconditioner: solver.preconditioner };
+}
 
-  const suitsF32 = () =>
-    tolerance >= FINEST_F32_TOLERANCE && statement.fitsF32 && statement.model.patches.every((patch) => thinnestExtent(patch) >= THINNEST_F32_PATCH);
-  if (!inF64 && !suitsF32()) return finish(await solveWithHostResiduals(task, onHost), true);
-  const attempt = await solveDirectly(task, system, operator).catch((error: unknown) => {
-    if (error instanceof SolverError) blameCoefficients();
-    if (inF64 || !(error instanceof NonFiniteError)) throw error;
-  });
-  const sound = attempt && attempt.outcome.firstResidual >= FAINTEST_F32_RESIDUAL;
-  const unloaded = !statement.bodyLoad && !prescribed && !onBoundary;
-  if (attempt && (inF64 || unloaded || !attempt.outcome.converged || (sound && attempt.drift <= TRUSTED_DRIFT * tolerance))) return finish(attempt, false);
-  return finish(await solveWithHostResiduals(task, onHost, sound ? attempt : undefined), true);
+export async function solveStatic(statement: Statement, backend: Backend, hooks: Hooks): Promise<Equilibrium> {
+  try {
+    return await findEquilibrium(statement, backend, hooks);
+  } catch (error) {
+    // The likeliest cause is a formula that goes wrong between the points at which it was surveyed.
+    if (error instanceof SolverError) checkCoefficientsEverywhere(statement);
+    throw error;
+  }
 }

@@ -31,7 +31,9 @@ function interpolated(points: readonly number[], values: readonly number[], at: 
 function axisMatrices(axis: Axis, profile: Profile, ends: readonly End[]): Float64Array[] {
   const { points, weights } = axis.rule;
   const [{ first, width, columns, values }, slopes] = [axis.table(0), axis.table(1).values];
-  const [logStiffness, logMass, drift] = [profile.logStiffness, profile.logMass, profile.drift].map((list) => interpolated(profile.points, list, points));
+  const [logStiffness, logMass, drift] = [profile.logStiffness, profile.logMass, profile.drift].map((list) =>
+    interpolated(profile.points, list, points),
+  );
   const [stiffness, mass] = range(2).map(() => new Float64Array(columns * width));
   for (let q = 0; q < points.length; q++) {
     const [ofSlopes, ofValues] = [weights[q] * Math.exp(logStiffness[q]), weights[q] * Math.exp(logMass[q])];
@@ -43,7 +45,7 @@ function axisMatrices(axis: Axis, profile: Profile, ends: readonly End[]): Float
     }
   }
   for (const matrix of [stiffness, mass]) {
-    for (const [end, kind] of ends.entries()) if (kind === 'joined') matrix[end * (columns - 1) * width] *= Number(process.env.MIRROR ?? 2);
+    for (const [end, kind] of ends.entries()) if (kind === 'joined') matrix[end * (columns - 1) * width] *= 2;
   }
   return [stiffness, mass];
 }
@@ -66,7 +68,8 @@ export function axisModes(axis: Axis, profile: Profile, ends: readonly End[], lo
     const [stiffness, mass] = matrices.map((matrix) => {
       const dense = new Float64Array(n * n);
       for (let i = 0; i < n; i++) {
-        for (let j = i; j < Math.min(n, i + width); j++) dense[i * n + j] = dense[j * n + i] = matrix[(from + i) * width + j - i];
+        for (let j = i; j < Math.min(n, i + width); j++)
+          dense[i * n + j] = dense[j * n + i] = matrix[(from + i) * width + j - i];
       }
       return dense;
     });
@@ -87,8 +90,18 @@ export function axisModes(axis: Axis, profile: Profile, ends: readonly End[], lo
 }
 
 /** A profile with the mean of its stiffness taken out as `scale`, and rounded, so that similar patches can share modes. */
-export function standardised({ points, logStiffness, logMass, drift }: Profile): { profile: Profile; scale: number; key: string } {
+export function standardised({ points, logStiffness, logMass, drift }: Profile): {
+  profile: Profile;
+  scale: number;
+  key: string;
+} {
   const mean = sum(logStiffness) / logStiffness.length;
-  const lists = [logStiffness.map((value) => value - mean), logMass, drift].map((list) => list.map((value) => Math.round(value * 200) / 200));
-  return { profile: { points, logStiffness: lists[0], logMass: lists[1], drift: lists[2] }, scale: Math.exp(mean), key: lists.join() };
+  const lists = [logStiffness.map((value) => value - mean), logMass, drift].map((list) =>
+    list.map((value) => Math.round(value * 200) / 200),
+  );
+  return {
+    profile: { points, logStiffness: lists[0], logMass: lists[1], drift: lists[2] },
+    scale: Math.exp(mean),
+    key: lists.join(),
+  };
 }

@@ -9,12 +9,12 @@ import { blockSlots } from '../space/layout.ts';
 export function scaledByDiagonal(system: System, numerators: Float64Array): Vector {
   const { backend, space } = system;
   const { layout, links } = space.constraints;
-  const rowsWith = (valueOf: (factor: number) => number): SparseBuilder => {
+  const rowsWith = (entryFor: (factor: number) => number): SparseBuilder => {
     const rows = new SparseBuilder();
     for (let start = 0; start < layout.length; start += layout.nodes) {
       for (const [slot, { master, factor }] of links) {
         rows.row(start + slot);
-        rows.entry(start + master, valueOf(factor));
+        rows.entry(start + master, entryFor(factor));
       }
     }
     return rows;
@@ -33,7 +33,8 @@ export function jacobi(system: System): Kernel {
   const { layout, constraints } = space;
   const ones = new Float64Array(layout.length);
   for (const block of layout.blocks) {
-    for (const first of blockSlots(block)) for (let slot = first; slot < layout.length; slot += layout.nodes) ones[slot] = 1;
+    for (const first of blockSlots(block))
+      for (let slot = first; slot < layout.length; slot += layout.nodes) ones[slot] = 1;
   }
   const inverse = scaledByDiagonal(system, ones);
   const { spread } = constraintKernels(backend, constraints);

@@ -2,6 +2,7 @@
 // (Montardini, Sangalli and Tani 2018). Across patches it is an additive Schwarz method.
 import type { Kernel } from '../backend/backend.ts';
 import { cached, range, roundUp, smallest } from '../base/lists.ts';
+import { addRange } from '../linalg/dense.ts';
 import { type Side, sideKey } from '../model/geometry.ts';
 import { arraysOf, kronecker } from '../operators/chain.ts';
 import { constraintKernels } from '../operators/constrained.ts';
@@ -33,12 +34,19 @@ interface LocalProblem {
 }
 
 /** A smoother's shift, as a share of the stiffness of one function in the softest direction. */
-const SMOOTHER_SHIFT = Number(process.env.SHIFT ?? 0.05);
+const SMOOTHER_SHIFT = 0.05;
 
-function shiftFor(role: Diagonalisation['role'], modes: readonly AxisModes[], scales: readonly number[], loose: boolean): number {
+function shiftFor(
+  role: Diagonalisation['role'],
+  modes: readonly AxisModes[],
+  scales: readonly number[],
+  loose: boolean,
+): number {
   if (role === 'mass') return 1;
   if (role === 'whole') return loose ? smallest(scales) : 0;
-  const typical = modes.map(({ stiffness, mass }) => stiffness.map((value, i) => value / mass[i]).sort()[mass.length >> 1]);
+  const typical = modes.map(
+    ({ stiffness, mass }) => stiffness.map((value, i) => value / mass[i]).sort()[mass.length >> 1],
+  );
   return SMOOTHER_SHIFT * smallest(typical.map((value, d) => value * scales[d]));
 }
 
@@ -59,19 +67,31 @@ function localProblems({ space }: System, { profiles, joined, tile, role }: Diag
         ),
       );
       const scales = standard.map(({ scale }) => (role === 'mass' ? 0 : scale));
-      return { modes, scales, shift: shiftFor(role, modes, scales, ends.flat().every((end) => end === 'free')) };
+      return {
+        modes,
+        scales,
+        shift: shiftFor(
+          role,
+          modes,
+          scales,
+          ends.flat().every((end) => end === 'free'),
+        ),
+      };
     });
   });
 }
 
 const ABSENT = { eigenvalues: Float64Array.of(0), stiffness: Float64Array.of(0), mass: Float64Array.of(1) };
 
+function setReciprocals(target: Float64Array, at: number, values: Float64Array, plus: number): void {
+  for (let i = 0; i < values.length; i++) target[at + i] = 1 / (values[i] + plus);
+}
+
 function fillInverseEigenvalues({ modes, scales, shift }: LocalProblem, target: Float64Array, offset: number): void {
   const [x, y, z] = range(3).map((d) => (modes[d] ?? ABSENT).eigenvalues.map((value) => value * (scales[d] ?? 0)));
   for (let k = 0, at = offset; k < z.length; k++) {
     for (let j = 0; j < y.length; j++, at += roundUp(x.length, 4)) {
-      const rest = shift + y[j] + z[k];
-      for (let i = 0; i < x.length; i++) target[at + i] = 1 / (rest + x[i]);
+      setReciprocals(target, at, x, shift + y[j] + z[k]);
     }
   }
 }
@@ -83,7 +103,8 @@ function fillDiagonal({ modes, scales, shift }: LocalProblem, target: Float64Arr
     for (let j = 0; j < y.mass.length; j++, at += roundUp(x.mass.length, 4)) {
       const mass = y.mass[j] * z.mass[k];
       const rest = shift * mass + ofY * y.stiffness[j] * z.mass[k] + ofZ * y.mass[j] * z.stiffness[k];
-      for (let i = 0; i < x.mass.length; i++) target[at + i] = ofX * x.stiffness[i] * mass + x.mass[i] * rest;
+      addRange(target, at, ofX * mass, x.stiffness, 0, x.mass.length);
+      addRange(target, at, rest, x.mass, 0, x.mass.length);
     }
   }
 }
@@ -92,11 +113,12 @@ function fillDiagonal({ modes, scales, shift }: LocalProblem, target: Float64Arr
 function shareOut({ layout, links, spreading, held }: Constraints, diagonal: Float64Array): void {
   const copies = new Map<number, number>();
   for (const { master } of links.values()) copies.set(master, (copies.get(master) ?? 1) + 1);
-  for (const slot of spreading.targets) if (!links.has(slot % layout.nodes)) diagonal[slot] = 0;
+  for (const slot of spreading.targets) if (held[slot] || !links.has(slot % layout.nodes)) diagonal[slot] = 0;
   for (let start = 0; start < layout.length; start += layout.nodes) {
     for (const [master, count] of copies) diagonal[start + master] /= count;
     for (const [slot, { master, factor }] of links) {
-      diagonal[start + slot] *= held[start + master] || !diagonal[start + master] ? 0 : 1 / ((copies.get(master) ?? 1) * factor ** 2);
+      diagonal[start + slot] *=
+        held[start + master] || !diagonal[start + master] ? 0 : 1 / ((copies.get(master) ?? 1) * factor ** 2);
     }
   }
 }

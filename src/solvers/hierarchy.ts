@@ -3,7 +3,9 @@ import type { Backend, Kernel } from '../backend/backend.ts';
 import { cached, sum } from '../base/lists.ts';
 import type { Band } from '../linalg/band.ts';
 import { transposeBand } from '../linalg/band.ts';
+import { extentsOf } from '../model/jacobian.ts';
 import type { KnotLine } from '../model/knot-lines.ts';
+import type { Model } from '../model/model.ts';
 import { arraysOf, kronecker } from '../operators/chain.ts';
 import { constraintKernels } from '../operators/constrained.ts';
 import type { Axis } from '../space/axis.ts';
@@ -13,30 +15,56 @@ import { isRational } from '../spline/patch.ts';
 import { refinementMatrix } from '../spline/refine.ts';
 
 /** Coarsening goes on while a space has more unknowns than this: by spans, by degree, and past the geometry's own knots. */
-const WORTH_COARSENING = { spans: Number(process.env.COARSE ?? 400), degree: 1000, geometry: 3000 };
+const WORTH_COARSENING = { spans: 400, degree: 1000, geometry: 3000 };
 /** A coarsest space with more unknowns than this is only smoothed. */
 export const LARGEST_FACTORED = 8000;
 
+/** The smoother is strong enough for three: against two, it costs an iteration at most and saves a third of the levels. */
+const SPANS_MERGED = 3;
+const TOLERATED_STRETCH = 4;
+
 const ignoringKinks: Quadrature = (basis) => gaussQuadrature(1)(basis, []);
+
+/** Coarsens only the directions in which a patch's spans are among its shortest, so that stretched elements even out. */
+function withShortestSpansMerged(model: Model, extents: readonly number[][], lines: readonly KnotLine[]): KnotLine[] {
+  const merged = lines.map((line, i) => withFewerSpans(line, model.lines[i], SPANS_MERGED));
+  const due = new Set<number>();
+  model.lineUses.forEach((uses, patch) => {
+    const spans = uses.map(({ line }, d) =>
+      merged[line].breaks.length < lines[line].breaks.length
+        ? extents[patch][d] / (lines[line].breaks.length + 1)
+        : Infinity,
+    );
+    for (const [d, { line }] of uses.entries()) if (spans[d] <= TOLERATED_STRETCH * Math.min(...spans)) due.add(line);
+  });
+  return lines.map((line, i) => (due.has(i) ? merged[i] : line));
+}
 
 /** The spaces below `finest`, finest first. */
 export function coarserSpaces(finest: Space): Space[] {
   const { model, constraints } = finest;
   const sizeOf = (lines: readonly KnotLine[]): number => sum(lines.map(lineSize));
   const spaces = [finest];
-  const coarsen = (most: number, quadrature: Quadrature, next: (line: KnotLine, own: KnotLine) => KnotLine): void => {
+  const coarsen = (
+    most: number,
+    quadrature: Quadrature,
+    next: (lines: readonly KnotLine[]) => readonly KnotLine[],
+  ): void => {
     for (let space = spaces[spaces.length - 1]; unknownsOf(space) > most; ) {
-      const lines = space.lines.map((line, i) => next(line, model.lines[i]));
+      const lines = next(space.lines);
       if (sizeOf(lines) >= sizeOf(space.lines)) return;
       space = createSpace(model, lines, constraints.supports, quadrature);
       spaces.push(space);
     }
   };
-  coarsen(WORTH_COARSENING.spans, QUADRATURES.reduced, (line, own) => withFewerSpans(line, own, Number(process.env.FACTOR ?? 2)));
-  coarsen(WORTH_COARSENING.degree, QUADRATURES.gauss, (_, own) => own);
+  const extents = model.patches.map(extentsOf);
+  coarsen(WORTH_COARSENING.spans, QUADRATURES.reduced, (lines) => withShortestSpansMerged(model, extents, lines));
+  coarsen(WORTH_COARSENING.degree, QUADRATURES.gauss, () => model.lines);
   // Weights cannot be written in a lower degree.
   const rational = model.patches.some(isRational);
-  coarsen(WORTH_COARSENING.geometry, ignoringKinks, (line) => (rational && !line.breaks.length ? line : belowGeometry(line)));
+  coarsen(WORTH_COARSENING.geometry, ignoringKinks, (lines) =>
+    lines.map((line) => (rational && !line.breaks.length ? line : belowGeometry(line))),
+  );
   return spaces.slice(1);
 }
 

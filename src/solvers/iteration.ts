@@ -18,9 +18,11 @@ export interface Goal {
 export type Observer = (iteration: number, residual: number) => void;
 
 export class NonFiniteError extends SolverError {}
+export class BreakdownError extends SolverError {}
 
 const LONGEST_BATCH = 200;
-const FIRST_BATCH = 5;
+/** Where an iteration keeps the device busy for long, the first batch is short. */
+const FIRST_BATCH = { light: 6, heavy: 2, unknownsPerThread: 100 };
 /** Progress is reported, and an abort noticed, about this often. */
 const BATCH_SECONDS = 2;
 /** About what a read-back costs on a good implementation. */
@@ -34,7 +36,10 @@ export function queueIterations(method: KrylovMethod, count: number, goal?: Goal
   const history = cached(histories, method, () => backend.vector((LONGEST_BATCH + 1) * SCALARS.length));
   if (goal) {
     const initial: Partial<Snapshot> = { goal: goal.floor ** 2, ratio: goal.reduction ** 2, active: 1, count: -1 };
-    backend.write(scalars, Float64Array.from(SCALARS, (name) => initial[name] ?? 0));
+    backend.write(
+      scalars,
+      Float64Array.from(SCALARS, (name) => initial[name] ?? 0),
+    );
     method.start();
   }
   for (let k = 0; k <= count; k++) {
@@ -46,7 +51,9 @@ export function queueIterations(method: KrylovMethod, count: number, goal?: Goal
 
 /** The state before a batch of `count` iterations, and after each one that was needed. */
 export function snapshotsOf(history: Float64Array, count: number): Snapshot[] {
-  const all = range(count + 1).map((k) => Object.fromEntries(SCALARS.map((name, i) => [name, history[k * SCALARS.length + i]])) as Snapshot);
+  const all = range(count + 1).map(
+    (k) => Object.fromEntries(SCALARS.map((name, i) => [name, history[k * SCALARS.length + i]])) as Snapshot,
+  );
   const snapshots = all.filter((_, k) => k === 0 || all[k - 1].active);
   if (snapshots.some(({ square, alpha }) => !Number.isFinite(square + alpha))) {
     throw new NonFiniteError('the iteration met a number that is not finite');
@@ -61,7 +68,12 @@ function nextBatch(squares: readonly number[], goal: number, secondsEach: number
   const rate = Math.log(recent[0] / now) / (recent.length - 1);
   const remaining = rate > 0 ? Math.log(now / goal) / rate : Infinity;
   const spare = READ_BACK_SECONDS / secondsEach;
-  const wanted = Math.min(0.85 * remaining + spare, 2 * squares.length + spare, BATCH_SECONDS / secondsEach, LONGEST_BATCH);
+  const wanted = Math.min(
+    0.85 * remaining + spare,
+    2 * squares.length + spare,
+    BATCH_SECONDS / secondsEach,
+    LONGEST_BATCH,
+  );
   return Math.max(1, Math.round(wanted));
 }
 
@@ -77,7 +89,8 @@ export async function iterate(method: KrylovMethod, goal: Goal, most: number, ob
   const { backend } = method;
   const squares: number[] = [];
   const eager = backend.name === 'cpu';
-  for (let batch = eager ? 0 : FIRST_BATCH; ; ) {
+  const weight = method.solution.length > FIRST_BATCH.unknownsPerThread * backend.parallelism ? 'heavy' : 'light';
+  for (let batch = eager ? 0 : FIRST_BATCH[weight]; ; ) {
     const count = Math.min(batch, most - Math.max(0, squares.length - 1));
     const [before, compiled] = [performance.now(), backend.statistics.compilingSeconds];
     const [history] = await backend.read(queueIterations(method, count, squares.length ? undefined : goal));
@@ -85,14 +98,21 @@ export async function iterate(method: KrylovMethod, goal: Goal, most: number, ob
     const snapshots = snapshotsOf(history, count);
     for (const state of snapshots.slice(squares.length ? 1 : 0)) {
       if (method.definite && (state.alpha < 0 || (state.active && state.square < 0))) {
-        throw new SolverError(`conjugate gradients broke down after ${counted(state.count, 'iteration')}: the system is singular or too ill-conditioned`);
+        throw new BreakdownError(
+          `conjugate gradients broke down after ${counted(state.count, 'iteration')}: the system is singular or too ill-conditioned`,
+        );
       }
       squares.push(Math.abs(state.square));
       observe?.(state.count, Math.sqrt(Math.abs(state.square)));
     }
     const state = snapshots[snapshots.length - 1];
     if (!state.active || state.count >= most) {
-      return { iterations: state.count, firstResidual: Math.sqrt(squares[0]), residual: Math.sqrt(Math.abs(state.square)), converged: !state.active };
+      return {
+        iterations: state.count,
+        firstResidual: Math.sqrt(squares[0]),
+        residual: Math.sqrt(Math.abs(state.square)),
+        converged: !state.active,
+      };
     }
     batch = eager ? 1 : nextBatch(squares, state.goal, seconds / count);
   }

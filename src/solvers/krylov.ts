@@ -2,10 +2,35 @@
 // can be queued at once; after the flag falls, further iterations change nothing.
 import type { Backend, Factor, Kernel, Vector } from '../backend/backend.ts';
 import { range } from '../base/lists.ts';
-import { add, apply, both, choose, divide, type Expression, input, less, multiply, negate, type Term } from '../formula/expression.ts';
+import {
+  add,
+  apply,
+  both,
+  choose,
+  divide,
+  type Expression,
+  input,
+  less,
+  multiply,
+  negate,
+  type Term,
+} from '../formula/expression.ts';
 
 /** `square` is r · M r, `goal` the value of it at which to stop, and `ratio` that as a share of the first. */
-export const SCALARS = ['square', 'goal', 'ratio', 'active', 'count', 'alpha', 'minusAlpha', 'beta', 'omega', 'rho', 'first', 'second'] as const;
+export const SCALARS = [
+  'square',
+  'goal',
+  'ratio',
+  'active',
+  'count',
+  'alpha',
+  'minusAlpha',
+  'beta',
+  'omega',
+  'rho',
+  'first',
+  'second',
+] as const;
 export type ScalarName = (typeof SCALARS)[number];
 
 export interface KrylovMethod {
@@ -21,7 +46,10 @@ export interface KrylovMethod {
   iterate(): void;
 }
 
-const old = Object.fromEntries(SCALARS.map((name, slot) => [name, input('parameter', slot)])) as Record<ScalarName, Expression>;
+const old = Object.fromEntries(SCALARS.map((name, slot) => [name, input('parameter', slot)])) as Record<
+  ScalarName,
+  Expression
+>;
 
 function toolsFor(backend: Backend) {
   const scalars = backend.vector(SCALARS.length);
@@ -37,7 +65,10 @@ function toolsFor(backend: Backend) {
 }
 
 const whileActive = (value: Term): Expression => choose(old.active, value, 0);
-const stepLength = (alpha: Term): Partial<Record<ScalarName, Term>> => ({ alpha: whileActive(alpha), minusAlpha: whileActive(negate(alpha)) });
+const stepLength = (alpha: Term): Partial<Record<ScalarName, Term>> => ({
+  alpha: whileActive(alpha),
+  minusAlpha: whileActive(negate(alpha)),
+});
 
 /** After r · M r was put into `first`. The same step serves the start, where the count is still -1. */
 function afterPreconditioning(): Partial<Record<ScalarName, Term>> {
@@ -52,11 +83,19 @@ function afterPreconditioning(): Partial<Record<ScalarName, Term>> {
 }
 
 /** Uses the given vectors for the solution, the residual and two more. */
-export function conjugateGradients(backend: Backend, operator: Kernel, preconditioner: Kernel, vectors: readonly Vector[]): KrylovMethod {
+export function conjugateGradients(
+  backend: Backend,
+  operator: Kernel,
+  preconditioner: Kernel,
+  vectors: readonly Vector[],
+): KrylovMethod {
   const [solution, residual, direction, work] = vectors;
   const { scalars, value, dot, step } = toolsFor(backend);
   const chooseLength = step(stepLength(divide(old.square, old.second)));
-  const chooseDirection = step({ ...afterPreconditioning(), beta: choose(less(old.count, 0), 0, whileActive(divide(old.first, old.square))) });
+  const chooseDirection = step({
+    ...afterPreconditioning(),
+    beta: choose(less(old.count, 0), 0, whileActive(divide(old.first, old.square))),
+  });
   const turn = (): void => {
     preconditioner(residual, work);
     dot(residual, work, 'first');

@@ -1,4 +1,4 @@
-// A V-cycle over nested spline spaces. Every level is matrix-free, and is smoothed by Chebyshev steps on fast diagonalisation.
+// A V-cycle over nested spline spaces. Every level is matrix-free, and is smoothed once before and once after by fast diagonalisation.
 import type { Backend, Kernel, Vector } from '../backend/backend.ts';
 import { largest, range } from '../base/lists.ts';
 import { symmetricEigenpairs } from '../linalg/eigen.ts';
@@ -12,20 +12,25 @@ import { coarserSpaces, LARGEST_FACTORED, transferBetween } from './hierarchy.ts
 import { queueIterations, type Snapshot, snapshotsOf } from './iteration.ts';
 import { conjugateGradients } from './krylov.ts';
 
+export interface Preconditioning {
+  /** From a dual vector to a primal one. */
+  apply: Kernel;
+  /** Replaces quick estimates by thorough ones, for when the preconditioner turns out not to be definite. */
+  harden?(): Promise<void>;
+}
+
 interface Level {
   space: Space;
   operator: Kernel;
   smoother: Kernel;
-  /** Four work vectors. */
+  /** Two work vectors. */
   vectors: Vector[];
 }
 
-const LANCZOS_STEPS = Number(process.env.LANCZOS ?? 6);
-/** Lanczos approaches the largest eigenvalue from below. */
-const SAFETY = Number(process.env.SAFETY ?? 1.15);
-/** The smoother damps eigenvalues down to this share of the largest. */
-const SMOOTHED_SHARE = Number(process.env.SHARE ?? 0.2);
-const CHEBYSHEV_STEPS = Number(process.env.STEPS ?? 1);
+const LANCZOS_STEPS = 6;
+const THOROUGH_LANCZOS_STEPS = 30;
+/** The smoother's step, times the largest eigenvalue. It must stay below 2, and Lanczos finds that eigenvalue a little low. */
+const DAMPING = 1.45;
 
 /** The same rough dual vector every time, so that results repeat. */
 function noise({ layout, constraints }: Space): Float64Array {
@@ -55,34 +60,17 @@ function largestRitzValue([, ...steps]: readonly Snapshot[]): number {
 }
 
 /** Of smoother × operator on each level, with one read-back for all. */
-async function largestEigenvalues(backend: Backend, levels: readonly Level[]): Promise<number[]> {
+async function largestEigenvalues(backend: Backend, levels: readonly Level[], steps: number): Promise<number[]> {
   if (!levels.length) return [];
   const histories = levels.map(({ space, operator, smoother, vectors }) => {
-    const method = conjugateGradients(backend, operator, smoother, vectors);
+    const more = range(2).map(() => backend.vector(space.layout.length));
+    const method = conjugateGradients(backend, operator, smoother, [...vectors, ...more]);
     backend.write(method.residual, noise(space));
-    return queueIterations(method, LANCZOS_STEPS, { reduction: 1e-5, floor: 0 });
+    const history = queueIterations(method, steps, { reduction: 1e-12, floor: 0 });
+    for (const vector of more) backend.free(vector);
+    return history;
   });
-  return (await backend.read(...histories)).map((history) => largestRitzValue(snapshotsOf(history, LANCZOS_STEPS)));
-}
-
-/** `smooth(b, x, fresh)` improves x, which counts as zero if `fresh`. */
-function chebyshev(backend: Backend, { operator, smoother, vectors }: Level, highest: number): (b: Vector, x: Vector, fresh: boolean) => void {
-  const [rest, smoothed, change] = vectors;
-  const [middle, radius] = [1 + SMOOTHED_SHARE, 1 - SMOOTHED_SHARE].map((share) => (share * highest) / 2);
-  return (b, x, fresh) => {
-    for (let k = 0, rho = radius / middle; k < CHEBYSHEV_STEPS; k++) {
-      const fromZero = fresh && k === 0;
-      if (!fromZero) {
-        operator(x, rest);
-        backend.combine(rest, 1, b, -1);
-      }
-      smoother(fromZero ? b : rest, smoothed);
-      const next = k ? 1 / ((2 * middle) / radius - rho) : rho;
-      backend.combine(change, k ? (2 * next) / radius : 1 / middle, smoothed, k ? next * rho : 0);
-      backend.combine(x, 1, change, fromZero ? 0 : 1);
-      rho = next;
-    }
-  };
+  return (await backend.read(...histories)).map((history) => largestRitzValue(snapshotsOf(history, steps)));
 }
 
 /** `onHost` is the same system on the CPU back end, and `operator` the constrained one of the finest level. */
@@ -91,7 +79,7 @@ export async function multigrid(
   onHost: System,
   operator: Kernel,
   smootherOf: (level: System) => Kernel,
-): Promise<Kernel> {
+): Promise<Preconditioning> {
   const { backend } = system;
   const spaces = [system.space, ...coarserSpaces(system.space)];
   const coarsest = spaces[spaces.length - 1];
@@ -100,27 +88,39 @@ export async function multigrid(
     space,
     operator: depth ? constrained(backend, space.constraints, matrixFreeOperator({ ...system, space })) : operator,
     smoother: smootherOf({ ...system, space }),
-    vectors: range(4).map(() => backend.vector(space.layout.length)),
+    vectors: range(2).map(() => backend.vector(space.layout.length)),
   }));
   const transfers = spaces.slice(1).map((space, depth) => transferBetween(backend, spaces[depth], space));
   const bottom = factored ? coarseSolve(backend, { ...onHost, space: coarsest }) : levels[levels.length - 1].smoother;
-  const highest = await largestEigenvalues(backend, levels.slice(0, transfers.length));
-  if (process.env.DEBUG) console.log(spaces.map(unknownsOf), highest);
-  return transfers.reduceRight<Kernel>((below, { restrict, prolong }, depth) => {
-    const level = levels[depth];
-    const smooth = chebyshev(backend, level, SAFETY * highest[depth]);
-    const [work] = level.vectors;
-    backend.free(level.vectors[3]);
+  const smoothed = levels.slice(0, transfers.length);
+  // Levels differ little, so at first the finest, which would cost more than all others, borrows their largest value.
+  const borrowing = smoothed.length > 2;
+  let highest = await largestEigenvalues(backend, smoothed.slice(Number(borrowing)), LANCZOS_STEPS);
+  if (borrowing) highest.unshift(largest(highest));
+  const apply = transfers.reduceRight<Kernel>((below, { restrict, prolong }, depth) => {
+    const {
+      operator,
+      smoother,
+      vectors: [rest, change],
+    } = levels[depth];
     const [coarseResidual, correction] = range(2).map(() => backend.vector(spaces[depth + 1].layout.length));
     return (residual, result) => {
-      smooth(residual, result, true);
-      level.operator(result, work);
-      backend.combine(work, 1, residual, -1);
-      restrict(work, coarseResidual);
+      const step = DAMPING / highest[depth];
+      smoother(residual, result);
+      operator(result, rest);
+      backend.combine(rest, 1, residual, -step);
+      restrict(rest, coarseResidual);
       below(coarseResidual, correction);
-      prolong(correction, work);
-      backend.combine(result, 1, work, 1);
-      smooth(residual, result, false);
+      prolong(correction, change);
+      backend.combine(result, 1, change, step);
+      operator(result, rest);
+      backend.combine(rest, 1, residual, -1);
+      smoother(rest, change);
+      backend.combine(result, step, change, 1);
     };
   }, bottom);
+  const harden = async (): Promise<void> => {
+    highest = await largestEigenvalues(backend, smoothed, THOROUGH_LANCZOS_STEPS);
+  };
+  return { apply, harden };
 }

@@ -1,12 +1,12 @@
-import { valuesOf } from '../backend/cpu/cpu-backend.ts';
 import type { Kernel } from '../backend/backend.ts';
+import { valuesOf } from '../backend/cpu/cpu-backend.ts';
 import { largest } from '../base/lists.ts';
 import type { Expression } from '../formula/expression.ts';
 import type { System } from '../operators/scene.ts';
 import type { Space } from '../space/space.ts';
 import { jacobi } from './diagonal-scaling.ts';
 import { fastDiagonalisation } from './fast-diagonalisation.ts';
-import { multigrid } from './multigrid.ts';
+import { multigrid, type Preconditioning } from './multigrid.ts';
 import { fitSeparable, type SeparableFit } from './separable-fit.ts';
 
 export const PRECONDITIONERS = ['jacobi', 'fast-diagonalisation', 'multigrid'] as const;
@@ -15,12 +15,16 @@ export type PreconditionerName = (typeof PRECONDITIONERS)[number];
 /** An axis' eigenproblem costs the host n³, and its transform costs n per unknown. By dimension. */
 const LONGEST_AXIS = [0, 100, 150, 400];
 const LONGEST_WHOLE_TILE = 600;
-const SMOOTHER_TILE = Number(process.env.TILE ?? 40);
+const SMOOTHER_TILE = 24;
 const TOLERATED_MISFIT = 6;
 
 /** Fast diagonalisation is the cheaper by far where it is nearly exact: one scalar field on one patch that almost separates. */
 function suitableFor({ model, layout, constraints }: Space, fit: SeparableFit): PreconditionerName {
-  const plain = layout.components === 1 && layout.blocks.length === 1 && !model.interfaces.length && !constraints.supports.points.length;
+  const plain =
+    layout.components === 1 &&
+    layout.blocks.length === 1 &&
+    !model.interfaces.length &&
+    !constraints.supports.points.length;
   const short = largest(layout.blocks[0].sizes) <= LONGEST_AXIS[layout.dimension];
   return plain && short && fit.misfit <= TOLERATED_MISFIT ? 'fast-diagonalisation' : 'multigrid';
 }
@@ -36,16 +40,21 @@ export interface PreconditionerRequest {
   drifts: readonly Expression[];
 }
 
-export async function createPreconditioner(request: PreconditionerRequest): Promise<{ name: PreconditionerName; apply: Kernel }> {
+export async function createPreconditioner(
+  request: PreconditionerRequest,
+): Promise<Preconditioning & { name: PreconditionerName }> {
   const { system, onHost } = request;
   if (request.name === 'jacobi') return { name: 'jacobi', apply: jacobi(system) };
   const fit = fitSeparable(system.space, system.form, request.drifts, valuesOf(onHost.scene.parameters));
-  if (process.env.DEBUG) console.log('misfit', fit.misfit);
   const name = request.name === 'auto' ? suitableFor(system.space, fit) : request.name;
-  const shared = { profiles: fit.profiles, joined: system.space.model.interfaces.flatMap(({ first, second }) => [first, second]) };
+  const shared = {
+    profiles: fit.profiles,
+    joined: system.space.model.interfaces.flatMap(({ first, second }) => [first, second]),
+  };
   if (name === 'fast-diagonalisation') {
     return { name, apply: fastDiagonalisation(system, { ...shared, tile: LONGEST_WHOLE_TILE, role: 'whole' }) };
   }
-  const smootherOf = (level: System): Kernel => fastDiagonalisation(level, { ...shared, tile: SMOOTHER_TILE, role: 'smoother' });
-  return { name, apply: await multigrid(system, onHost, request.operator(), smootherOf) };
+  const smootherOf = (level: System): Kernel =>
+    fastDiagonalisation(level, { ...shared, tile: SMOOTHER_TILE, role: 'smoother' });
+  return { name, ...(await multigrid(system, onHost, request.operator(), smootherOf)) };
 }

@@ -34,7 +34,10 @@ export async function refine(task: Refinement): Promise<Outcome> {
   let [iterations, reference] = [0, task.reference];
   for (let round = 0; ; round++) {
     const size = largest(residual.map(Math.abs)) || 1;
-    backend.write(method.residual, residual.map((value) => value / size));
+    backend.write(
+      method.residual,
+      residual.map((value) => value / size),
+    );
     const target = (tolerance * (reference ?? 0)) / size;
     let first = 0;
     const observe: Observer = (iteration, value) => {
@@ -47,7 +50,12 @@ export async function refine(task: Refinement): Promise<Outcome> {
     iterations += inner.iterations;
     const converged = inner.converged && inner.iterations === 0;
     if (converged || !inner.converged || round === MOST_ROUNDS) {
-      return { iterations, firstResidual: reference, residual: inner.converged ? first : inner.residual * size, converged };
+      return {
+        iterations,
+        firstResidual: reference,
+        residual: inner.converged ? first : inner.residual * size,
+        converged,
+      };
     }
     const [direction] = await backend.read(method.solution);
     const image = new Float64Array(n);

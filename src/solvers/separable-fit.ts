@@ -20,7 +20,7 @@ export interface Profile {
 export interface SeparableFit {
   /** [component][patch], then by axis. */
   profiles: readonly (readonly Profile[])[];
-  /** The largest factor by which the fit misjudges one direction against another, at a point. */
+  /** The largest factor by which the fit misjudges one direction against another. An error in all alike counts by its root. */
   misfit: number;
 }
 
@@ -35,10 +35,17 @@ function samplePoints(ends: readonly number[]): number[] {
 }
 
 /** `parameters` is [patch][parameter]; `drifts` are ∂w / w by axis. */
-export function fitSeparable({ layout }: Grid, form: BilinearForm, drifts: readonly Expression[], parameters: Float64Array): SeparableFit {
+export function fitSeparable(
+  { layout }: Grid,
+  form: BilinearForm,
+  drifts: readonly Expression[],
+  parameters: Float64Array,
+): SeparableFit {
   const { dimension, components, blocks } = layout;
   const axes = range(dimension);
-  const entries = range(components).flatMap((c) => axes.map((d) => form.tangent()[(d + 1) * components + c][(d + 1) * components + c]));
+  const entries = range(components).flatMap((c) =>
+    axes.map((d) => form.tangent()[(d + 1) * components + c][(d + 1) * components + c]),
+  );
   const evaluate = compile([...entries, ...drifts]);
   const width = entries.length + dimension;
   const profiles = range(components * blocks.length).map((): Profile[] => []);
@@ -50,12 +57,17 @@ export function fitSeparable({ layout }: Grid, form: BilinearForm, drifts: reado
       const [inner, around] = [ACROSS.length ** k, ACROSS.length ** (dimension - 1)];
       const count = around * points.length;
       const grid = axes.map((d) => (d === k ? points : ACROSS));
-      const values = evaluate(count, { geometry: evaluateOnGrid(geometry, grid, 1), geometryStride: 4 * (dimension + 1), parameter });
+      const values = evaluate(count, {
+        geometry: evaluateOnGrid(geometry, grid, 1),
+        geometryStride: 4 * (dimension + 1),
+        parameter,
+      });
       /** [entry][point along k] */
       const means = range(width).map(() => points.map(() => 0));
       for (let q = 0; q < count; q++) {
         for (let e = 0; e < width; e++) {
-          if (e < entries.length) values[q * width + e] = Math.log(Math.min(1e12, values[q * width + e] > 1e-12 ? values[q * width + e] : 1e-12));
+          if (e < entries.length)
+            values[q * width + e] = Math.log(Math.min(1e12, Math.max(1e-12, values[q * width + e] || 0)));
           means[e][Math.floor(q / inner) % points.length] += values[q * width + e] / around;
         }
       }
@@ -64,7 +76,12 @@ export function fitSeparable({ layout }: Grid, form: BilinearForm, drifts: reado
         const others = logs.filter((_, d) => d !== k).map((log) => ({ log, mean: sum(log) / log.length }));
         const departures = points.map((_, i) => others.map(({ log, mean }) => log[i] - mean));
         const logMass = departures.map((list) => sum(list) / Math.max(1, list.length));
-        profiles[c * blocks.length + patch].push({ points, logStiffness: logs[k], logMass, drift: means[entries.length + k] });
+        profiles[c * blocks.length + patch].push({
+          points,
+          logStiffness: logs[k],
+          logMass,
+          drift: means[entries.length + k],
+        });
         // What the means leave unexplained shows as a ratio of two coefficients that varies on a line of the grid.
         for (let q = 0; q < count; q++) {
           const i = Math.floor(q / inner) % points.length;
@@ -74,7 +91,7 @@ export function fitSeparable({ layout }: Grid, form: BilinearForm, drifts: reado
             const at = c * dimension + d;
             return values[q * width + at] - values[middle * width + at] - fitted[i] + fitted[points.length >> 1];
           });
-          misfit = Math.max(misfit, Math.max(...rest) - Math.min(...rest));
+          misfit = Math.max(misfit, Math.max(...rest) - Math.min(...rest), Math.abs(rest[0]) / 2);
         }
       }
     }

@@ -34,7 +34,10 @@ export function fieldAt(layout: Layout, { patch, parameters }: Location, compone
   return new Map(
     range(product(widths)).map((flat) => {
       const local = unflatten(flat, widths);
-      const slot = local.reduce((at, k, d) => at + (rows[d].first[0] + k) * strides[d], offset + component * layout.nodes);
+      const slot = local.reduce(
+        (at, k, d) => at + (rows[d].first[0] + k) * strides[d],
+        offset + component * layout.nodes,
+      );
       return [slot, product(local.map((k, d) => rows[d].values[k])) / weight];
     }),
   );
@@ -138,7 +141,8 @@ export class Constraints {
     const missAt = (index: number): number =>
       [...this.equationOf(index)].reduce((rest, [slot, value]) => rest - value * field[slot], values[index]);
     const misses = values.map((_, index) => missAt(index));
-    for (const [slot, { given }] of this.pivots) for (const [index, value] of given) field[slot] += value * misses[index];
+    for (const [slot, { given }] of this.pivots)
+      for (const [index, value] of given) field[slot] += value * misses[index];
     const conflict = values.findIndex((_, index) => Math.abs(missAt(index)) > 1e-3);
     if (conflict >= 0) throw onConflict(conflict);
     for (let start = 0; start < field.length; start += this.layout.nodes) {
@@ -159,7 +163,8 @@ export class Constraints {
   /** The force at each point support, from out-of-balance forces on masters. */
   pointForces(forces: Float64Array): number[] {
     const result = this.supports.points.map(() => 0);
-    for (const [slot, { given }] of this.pivots) for (const [index, value] of given) result[index] += value * forces[slot];
+    for (const [slot, { given }] of this.pivots)
+      for (const [index, value] of given) result[index] += value * forces[slot];
     return result;
   }
 

@@ -35,7 +35,11 @@ export function paddedLength(sizes: readonly number[]): number {
   return roundUp(product(paddedSizes(sizes)), 4);
 }
 
-export function createLayout(patches: readonly Patch[], bases: readonly (readonly Basis[])[], components: number): Layout {
+export function createLayout(
+  patches: readonly Patch[],
+  bases: readonly (readonly Basis[])[],
+  components: number,
+): Layout {
   let nodes = 0;
   const blocks = patches.map((geometry, p) => {
     const sizes = sizesOf(bases[p]);
@@ -54,7 +58,8 @@ export function sideSlots({ sizes, strides, offset }: Block, side: number): Int3
 export function blockSlots({ sizes, strides, offset }: Block): Int32Array {
   const [across = 1, pitch = 0] = [sizes[0], strides[1]];
   const slots = new Int32Array(product(sizes));
-  for (let row = 0, at = 0; at < slots.length; row++) for (let i = 0; i < across; i++) slots[at++] = offset + row * pitch + i;
+  for (let row = 0, at = 0; at < slots.length; row++)
+    for (let i = 0; i < across; i++) slots[at++] = offset + row * pitch + i;
   return slots;
 }
 
@@ -63,7 +68,8 @@ export function splineOf(layout: Layout, patch: number, vector: Float64Array): S
   const { components, nodes } = layout;
   const slots = blockSlots(layout.blocks[patch]);
   const net = new Float64Array(slots.length * components);
-  for (const c of range(components)) for (let i = 0; i < slots.length; i++) net[i * components + c] = vector[c * nodes + slots[i]];
+  for (const c of range(components))
+    for (let i = 0; i < slots.length; i++) net[i * components + c] = vector[c * nodes + slots[i]];
   return { bases: layout.blocks[patch].bases, width: components, net };
 }
 

@@ -22,10 +22,14 @@ export function lineSize({ degree, breaks }: KnotLine): number {
 function checkSize(model: Model, sizes: readonly number[], components: number): void {
   const unknowns = components * sum(model.lineUses.map((uses) => product(uses.map(({ line }) => sizes[line]))));
   if (unknowns > LIMITS.unknowns) {
-    throw new InputError(`the space is too large: ${grouped(unknowns)} unknowns, past the limit of ${grouped(LIMITS.unknowns)}`);
+    throw new InputError(
+      `the space is too large: ${grouped(unknowns)} unknowns, past the limit of ${grouped(LIMITS.unknowns)}`,
+    );
   }
   if (sizes.some((size) => size > LIMITS.functionsPerDirection)) {
-    throw new InputError(`the space is too large: past the limit of ${grouped(LIMITS.functionsPerDirection)} functions in one direction`);
+    throw new InputError(
+      `the space is too large: past the limit of ${grouped(LIMITS.functionsPerDirection)} functions in one direction`,
+    );
   }
 }
 
@@ -44,7 +48,10 @@ export function refineLines(model: Model, refinement: Refinement, components: nu
     degree,
     breaks: range(breaks.length + 1).flatMap((span) => {
       const [start, end] = [breaks[span - 1]?.at ?? 0, breaks[span]?.at ?? 1];
-      const added = range(parts - 1).map((k) => ({ at: start + ((k + 1) / parts) * (end - start), continuity: degree - 1 }));
+      const added = range(parts - 1).map((k) => ({
+        at: start + ((k + 1) / parts) * (end - start),
+        continuity: degree - 1,
+      }));
       return added.concat(breaks.slice(span, span + 1));
     }),
   }));

@@ -39,10 +39,13 @@ export function findLinks(model: Model, { blocks }: Layout): Links {
     const [here, there] = [open(first), open(second)];
     // The position in the second side's list of each step along the first side's two directions.
     const [alongFirst, alongSecond] = range(2).map((d) =>
-      range(here.sizes[d]).map((i) => (alignment.flipped[d] ? here.sizes[d] - 1 - i : i) * (alignment.order[d] ? there.sizes[0] : 1)),
+      range(here.sizes[d]).map(
+        (i) => (alignment.flipped[d] ? here.sizes[d] - 1 - i : i) * (alignment.order[d] ? there.sizes[0] : 1),
+      ),
     );
     let at = 0;
-    for (const row of alongSecond) for (const column of alongFirst) sets.join(here.slots[at++], there.slots[row + column]);
+    for (const row of alongSecond)
+      for (const column of alongFirst) sets.join(here.slots[at++], there.slots[row + column]);
   }
   for (const pole of model.poles) {
     const { slots, sizes } = open(pole);

@@ -58,7 +58,12 @@ function axesFor(model: Model, lines: readonly KnotLine[], quadrature: Quadratur
 
 const basesOn = (axes: Grid['axes']): Basis[][] => axes.map((ofPatch) => ofPatch.map(({ basis }) => basis));
 
-export function createSpace(model: Model, lines: readonly KnotLine[], supports: Supports, quadrature: Quadrature): Space {
+export function createSpace(
+  model: Model,
+  lines: readonly KnotLine[],
+  supports: Supports,
+  quadrature: Quadrature,
+): Space {
   const axes = axesFor(model, lines, quadrature);
   const layout = createLayout(model.patches, basesOn(axes), supports.sides.length);
   return { model, lines, axes, layout, constraints: new Constraints(layout, findLinks(model, layout), supports) };

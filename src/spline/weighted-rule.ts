@@ -2,7 +2,15 @@
 import { range } from '../base/lists.ts';
 import { type Band, bandEntry } from '../linalg/band.ts';
 import { shortestSolution } from '../linalg/least-norm.ts';
-import { type Basis, basisFromBreaks, basisTable, functionCount, innerBreaks, pointsInSpans, spanEnds } from './basis.ts';
+import {
+  type Basis,
+  basisFromBreaks,
+  basisTable,
+  functionCount,
+  innerBreaks,
+  pointsInSpans,
+  spanEnds,
+} from './basis.ts';
 import { gaussOnSpans, type Rule } from './gauss.ts';
 
 /** For each function, the rows of a table in which it lives. */
@@ -19,12 +27,23 @@ function supportsIn({ first, width, columns }: Band): number[][] {
 export function weightedRule(basis: Basis, kinks: readonly number[]): Rule {
   const { degree } = basis;
   const ends = spanEnds(basis);
-  const rough = new Set([0, 1, ...kinks, ...innerBreaks(basis).flatMap(({ at, continuity }) => (continuity < degree - 1 ? at : []))]);
+  const rough = new Set([
+    0,
+    1,
+    ...kinks,
+    ...innerBreaks(basis).flatMap(({ at, continuity }) => (continuity < degree - 1 ? at : [])),
+  ]);
   const points = ends.slice(1).flatMap((end, s) => {
     const count = rough.has(ends[s]) || rough.has(end) ? degree + 1 : 3;
-    return pointsInSpans([ends[s], end], range(count).map((k) => (k + 0.5) / count));
+    return pointsInSpans(
+      [ends[s], end],
+      range(count).map((k) => (k + 0.5) / count),
+    );
   });
-  const smooth = basisFromBreaks(degree, ends.slice(1, -1).map((at) => ({ at, continuity: rough.has(at) ? 0 : degree - 2 })));
+  const smooth = basisFromBreaks(
+    degree,
+    ends.slice(1, -1).map((at) => ({ at, continuity: rough.has(at) ? 0 : degree - 2 })),
+  );
   const jumps = ends.slice(1, -1).filter((at) => rough.has(at) || degree === 1);
   const target = { degree, knots: [...smooth.knots, ...jumps].sort((a, b) => a - b) };
   const gauss = gaussOnSpans(ends, degree + 1);
@@ -34,10 +53,15 @@ export function weightedRule(basis: Basis, kinks: readonly number[]): Rule {
     const [own, ownGauss] = [table, exact].map(supportsIn);
     for (let i = 0; i < functionCount(basis); i++) {
       const lowest = targetAtPoints.first[own[i][0]];
-      const overlapping = range(targetAtPoints.first[own[i][own[i].length - 1]] + degree + 1 - lowest).map((j) => lowest + j);
+      const overlapping = range(targetAtPoints.first[own[i][own[i].length - 1]] + degree + 1 - lowest).map(
+        (j) => lowest + j,
+      );
       const equations = overlapping.map((j) => Float64Array.from(own[i], (q) => bandEntry(targetAtPoints, q, j)));
       const integrals = overlapping.map((j) =>
-        ownGauss[i].reduce((total, q) => total + gauss.weights[q] * bandEntry(exact, q, i) * bandEntry(targetAtGauss, q, j), 0),
+        ownGauss[i].reduce(
+          (total, q) => total + gauss.weights[q] * bandEntry(exact, q, i) * bandEntry(targetAtGauss, q, j),
+          0,
+        ),
       );
       for (const [k, weight] of shortestSolution(equations, integrals).entries()) {
         table.values[own[i][k] * table.width + i - table.first[own[i][k]]] = weight;

@@ -8,7 +8,14 @@ function addAlongRows(band: Band, input: Float64Array, from: number, output: Flo
   for (let i = 0; i < rows; i++) output[to + i] += dotRange(values, i * width, input, from + first[i], width);
 }
 
-function addAcrossRows(band: Band, inner: number, input: Float64Array, from: number, output: Float64Array, to: number): void {
+function addAcrossRows(
+  band: Band,
+  inner: number,
+  input: Float64Array,
+  from: number,
+  output: Float64Array,
+  to: number,
+): void {
   const { rows, width, first, values } = band;
   for (let i = 0; i < rows; i++) {
     const target = to + i * inner;
@@ -20,7 +27,8 @@ function addAcrossRows(band: Band, inner: number, input: Float64Array, from: num
       const c = values[i * width + k + 2];
       const d = values[i * width + k + 3];
       for (let j = 0, at = from + (first[i] + k) * inner; j < inner; j++, at++) {
-        output[target + j] += a * input[at] + b * input[at + inner] + c * input[at + 2 * inner] + d * input[at + 3 * inner];
+        output[target + j] +=
+          a * input[at] + b * input[at + inner] + c * input[at + 2 * inner] + d * input[at + 3 * inner];
       }
     }
     for (; k < width; k++) addRange(output, target, values[i * width + k], input, from + (first[i] + k) * inner, inner);

@@ -14,7 +14,8 @@ import { sample } from './sampling.ts';
 /** On this back end a vector is the array itself. */
 export const valuesOf = (vector: Vector): Float64Array => vector as Float64Array;
 
-const valueOfFactor = (factor: Factor): number => (typeof factor === 'number' ? factor : valuesOf(factor.scalars)[factor.slot]);
+const valueOfFactor = (factor: Factor): number =>
+  typeof factor === 'number' ? factor : valuesOf(factor.scalars)[factor.slot];
 
 /** The back end in f64 on the host. Its kernels run at once. */
 export class CpuBackend implements Backend {
@@ -99,7 +100,8 @@ export class CpuBackend implements Backend {
 
   sampling(plan: SamplingPlan): (output: Vector) => void {
     const evaluate = compile(plan.outputs);
-    return (output) => sample(plan, evaluate, valuesOf(plan.scene.net), valuesOf(plan.scene.parameters), valuesOf(output));
+    return (output) =>
+      sample(plan, evaluate, valuesOf(plan.scene.net), valuesOf(plan.scene.parameters), valuesOf(output));
   }
 
   bandProduct({ components, nodes, jobs }: BandPlan): (matrix: Vector, input: Vector, output: Vector) => void {

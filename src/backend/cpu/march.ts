@@ -15,7 +15,16 @@ export interface MarchData {
 const ABSENT_AXIS: Band = { rows: 1, columns: 1, width: 1, first: Int32Array.of(0), values: Float64Array.of(1) };
 
 /** target[at + q × step] = Σ table(start + q, i) line[offset + i] */
-function interpolate(table: Band, start: number, count: number, line: Float64Array, offset: number, target: Float64Array, at: number, step: number): void {
+function interpolate(
+  table: Band,
+  start: number,
+  count: number,
+  line: Float64Array,
+  offset: number,
+  target: Float64Array,
+  at: number,
+  step: number,
+): void {
   const { width, first, values } = table;
   for (let q = 0; q < count; q++) {
     const row = (start + q) * width;
@@ -27,7 +36,17 @@ function interpolate(table: Band, start: number, count: number, line: Float64Arr
 }
 
 /** line[offset + i] += Σ table(start + q, i) weights[start + q] source[at + q × step] */
-function integrate(table: Band, weights: Float64Array, start: number, count: number, source: Float64Array, at: number, step: number, line: Float64Array, offset: number): void {
+function integrate(
+  table: Band,
+  weights: Float64Array,
+  start: number,
+  count: number,
+  source: Float64Array,
+  at: number,
+  step: number,
+  line: Float64Array,
+  offset: number,
+): void {
   const { width, first, values } = table;
   for (let q = 0; q < count; q++) {
     const row = (start + q) * width;
@@ -38,11 +57,18 @@ function integrate(table: Band, weights: Float64Array, start: number, count: num
 }
 
 /** Returns a function that gives the geometry inputs at `count` points of one column. */
-function columnGeometry(plan: MarchPlan, job: MarchJob, net: Float64Array, start: number, count: number): (x: number, y: number) => Float64Array {
+function columnGeometry(
+  plan: MarchPlan,
+  job: MarchJob,
+  net: Float64Array,
+  start: number,
+  count: number,
+): (x: number, y: number) => Float64Array {
   const { bases } = plan.scene.patches[job.patch];
   const last = bases.length - 1;
   const { channels, terms } = geometryTerms(plan.geometryOrder, bases.length);
-  const tablesOf = (d: number): Band[] => range(plan.geometryOrder + 1).map((k) => job.axes[d].geometryTable(bases[d], k));
+  const tablesOf = (d: number): Band[] =>
+    range(plan.geometryOrder + 1).map((k) => job.axes[d].geometryTable(bases[d], k));
   const [alongX, alongY] = [0, 1].map((d) => (d < last ? tablesOf(d) : [ABSENT_AXIS]));
   const along = tablesOf(last);
   const [sizeX, sizeY, length] = [alongX[0].columns, alongY[0].columns, sizesOf(bases)[last]];
@@ -87,7 +113,8 @@ function columnGeometry(plan: MarchPlan, job: MarchJob, net: Float64Array, start
     for (let t = 0; t < terms.length; t++) {
       const { width, first, values } = along[terms[t].kind];
       const offset = terms[t].channel * length;
-      for (let q = 0; q < count; q++) blend(values, (start + q) * width, width, 4 * (offset + first[start + q]), q * stride + 4 * t);
+      for (let q = 0; q < count; q++)
+        blend(values, (start + q) * width, width, 4 * (offset + first[start + q]), q * stride + 4 * t);
     }
     return geometry;
   };
@@ -137,7 +164,8 @@ export function marchJob(plan: MarchPlan, job: MarchJob, integrand: PointFunctio
       }
       for (let channel = 0; channel < test.channels; channel++) {
         const to = job.output.offset + c * job.output.componentStride + channel * job.output.stride + column;
-        for (let i = job.from; i < job.to; i++) data.output[to + (i - job.from) * columns] = lines[channel * planes + i - first];
+        for (let i = job.from; i < job.to; i++)
+          data.output[to + (i - job.from) * columns] = lines[channel * planes + i - first];
       }
     }
   }

@@ -3,16 +3,30 @@ import type { PointFunction } from '../../formula/emit.ts';
 import { evaluateOnGrid } from '../../spline/evaluate.ts';
 import type { SamplingPlan } from '../plans.ts';
 
-export function sample({ scene, outputs, jobs }: SamplingPlan, evaluate: PointFunction, net: Float64Array, parameters: Float64Array, output: Float64Array): void {
+export function sample(
+  { scene, outputs, jobs }: SamplingPlan,
+  evaluate: PointFunction,
+  net: Float64Array,
+  parameters: Float64Array,
+  output: Float64Array,
+): void {
   for (const job of jobs) {
     const patch = scene.patches[job.patch];
     const start = 4 * scene.netOffsets[job.patch];
     const across = job.grid[0];
     const padding = Array<number>(roundUp(across.length, 4) - across.length).fill(across[0]);
-    const geometry = evaluateOnGrid({ ...patch, net: net.subarray(start, start + patch.net.length) }, job.grid.with(0, across.concat(padding)), 1);
+    const geometry = evaluateOnGrid(
+      { ...patch, net: net.subarray(start, start + patch.net.length) },
+      job.grid.with(0, across.concat(padding)),
+      1,
+    );
     const geometryStride = 4 * (job.grid.length + 1);
     const count = geometry.length / geometryStride;
-    const values = evaluate(count, { geometry, geometryStride, parameter: parameters.subarray(job.patch * scene.parameterCount) });
+    const values = evaluate(count, {
+      geometry,
+      geometryStride,
+      parameter: parameters.subarray(job.patch * scene.parameterCount),
+    });
     for (let channel = 0; channel < outputs.length; channel++) {
       const to = job.output.offset + channel * job.output.stride;
       for (let q = 0; q < count; q++) output[to + q] = values[q * outputs.length + channel];

@@ -13,7 +13,8 @@ import { bufferOf, type JobRecord, jobKernel, Table } from './jobs.ts';
 function pointTable(axis: Axis | undefined, width: number): number[] {
   if (!axis) return [1, 0, 1, ...Array<number>(2 * width - 1).fill(0)];
   const tables = [axis.table(0), axis.table(1)];
-  const entries = (q: number, k: number): number[] => tables.map((table) => (k < table.width ? table.values[q * table.width + k] : 0));
+  const entries = (q: number, k: number): number[] =>
+    tables.map((table) => (k < table.width ? table.values[q * table.width + k] : 0));
   return axis.rule.weights.flatMap((weight, q) => [weight, 0, ...range(width).flatMap((k) => entries(q, k))]);
 }
 
@@ -29,7 +30,11 @@ function supportTable(firstFunctions: readonly number[], functions: number, degr
   return supports;
 }
 
-export function assemblyKernel(queue: CommandQueue, scratch: Backend['scratch'], { components, derivatives, jobs }: AssemblyPlan): Kernel {
+export function assemblyKernel(
+  queue: CommandQueue,
+  scratch: Backend['scratch'],
+  { components, derivatives, jobs }: AssemblyPlan,
+): Kernel {
   const mostWidth = largest(jobs.flatMap(({ axes }) => axes.map(({ basis }) => basis.degree + 1)));
   const [points, supports, firsts] = [new Table(), new Table(), new Table()];
   const forming: JobRecord[] = [];
@@ -39,8 +44,11 @@ export function assemblyKernel(queue: CommandQueue, scratch: Backend['scratch'],
     const { first, rows, degrees } = bandExtent(job);
     const along = degrees.map((degree, d) => {
       const axis: Axis | undefined = job.axes[d];
-      const [start, count] = d === job.axes.length - 1 ? [job.firstPoint, job.pointCount] : [0, axis?.rule.points.length ?? 1];
-      const firstFunctions = range(count / (degree + 1)).map((e) => axis?.table(0).first[start + e * (degree + 1)] ?? 0);
+      const [start, count] =
+        d === job.axes.length - 1 ? [job.firstPoint, job.pointCount] : [0, axis?.rule.points.length ?? 1];
+      const firstFunctions = range(count / (degree + 1)).map(
+        (e) => axis?.table(0).first[start + e * (degree + 1)] ?? 0,
+      );
       const key = count === axis?.rule.points.length ? axis : {};
       return {
         elements: firstFunctions.length,
@@ -60,7 +68,15 @@ export function assemblyKernel(queue: CommandQueue, scratch: Backend['scratch'],
     gathering.push({
       threads: components ** 2 * product(rows.map((count, d) => count * (2 * degrees[d] + 1))),
       cost: 20 + product(widths),
-      members: [[stored, job.values.offset, job.values.stride], column('elements'), degrees, first, rows, column('supports'), column('firsts')],
+      members: [
+        [stored, job.values.offset, job.values.stride],
+        column('elements'),
+        degrees,
+        first,
+        rows,
+        column('supports'),
+        column('firsts'),
+      ],
     });
     stored += threads * product(widths);
   }
@@ -69,9 +85,16 @@ export function assemblyKernel(queue: CommandQueue, scratch: Backend['scratch'],
     ENTRIES: derivatives.length,
     DERIVATIVES: derivatives.map(([a = 0, b = 0, c = 0]) => [a, b, c]),
   };
-  const form = jobKernel(queue, { name: 'element matrices', source: elementSource, constants }, forming, [Float32Array.from(points.numbers)]);
+  const form = jobKernel(queue, { name: 'element matrices', source: elementSource, constants }, forming, [
+    Float32Array.from(points.numbers),
+  ]);
   const indices = [supports, firsts].map(({ numbers }) => Uint32Array.from(numbers));
-  const gather = jobKernel(queue, { name: 'gather band', source: gatherSource, constants: { AXES: 3 } }, gathering, indices);
+  const gather = jobKernel(
+    queue,
+    { name: 'gather band', source: gatherSource, constants: { AXES: 3 } },
+    gathering,
+    indices,
+  );
   const matrices = scratch('element matrices', stored);
   return (samples, band) => {
     form(bufferOf(samples), bufferOf(matrices()));
@@ -79,16 +102,30 @@ export function assemblyKernel(queue: CommandQueue, scratch: Backend['scratch'],
   };
 }
 
-export function bandProductKernel(queue: CommandQueue, { components, nodes, jobs }: BandPlan): (matrix: Vector, input: Vector, output: Vector) => void {
+export function bandProductKernel(
+  queue: CommandQueue,
+  { components, nodes, jobs }: BandPlan,
+): (matrix: Vector, input: Vector, output: Vector) => void {
   const records = jobs.map((job) => {
     const { first, rows, degrees } = bandExtent(job);
     const { offset, sizes } = job.block;
     return {
       threads: components * product(rows),
       cost: components * product(degrees.map((degree) => 2 * degree + 1)),
-      members: [[offset, job.values.offset, job.values.stride], [...range(3).map((d) => sizes[d] ?? 1), nodes], degrees, first, rows],
+      members: [
+        [offset, job.values.offset, job.values.stride],
+        [...range(3).map((d) => sizes[d] ?? 1), nodes],
+        degrees,
+        first,
+        rows,
+      ],
     };
   });
-  const run = jobKernel(queue, { name: 'band product', source: productSource, constants: { COMPONENTS: components } }, records, []);
+  const run = jobKernel(
+    queue,
+    { name: 'band product', source: productSource, constants: { COMPONENTS: components } },
+    records,
+    [],
+  );
   return (...vectors) => run(...vectors.map(bufferOf));
 }

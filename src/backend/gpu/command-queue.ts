@@ -29,8 +29,6 @@ const ERROR_FILTERS = ['validation', 'out-of-memory', 'internal'] as const;
 export class CommandQueue {
   readonly gpu: Gpu;
   readonly statistics = noStatistics();
-  /** The estimated cost of the largest submission so far, as a share of the budget. */
-  longestSubmission = 0;
   signal?: AbortSignal;
   /** Each live buffer's number. */
   private readonly buffers = new Map<GPUBuffer, number>();
@@ -39,6 +37,8 @@ export class CommandQueue {
   private faults: Promise<GPUError | null>[] = [];
   private bytes = 0;
   private created = 0;
+  /** Where the next pass writes the time, while something is being timed. */
+  private timestampWrites?: GPUComputePassTimestampWrites;
 
   constructor(gpu: Gpu, signal?: AbortSignal) {
     this.gpu = gpu;
@@ -66,13 +66,17 @@ export class CommandQueue {
     const size = roundUp(Math.max(128, typeof content === 'number' ? content : content.byteLength), 16);
     if (size > (usage & USAGE.storage ? this.largestBuffer : this.gpu.device.limits.maxBufferSize)) {
       const [wanted, limit] = [size, this.largestBuffer].map((bytes) => Math.ceil(bytes / 2 ** 20));
-      throw new InputError(`the model is too large for this adapter: it needs a buffer of ${wanted} MiB, past the limit of ${limit} MiB`);
+      throw new InputError(
+        `the model is too large for this adapter: it needs a buffer of ${wanted} MiB, past the limit of ${limit} MiB`,
+      );
     }
+    const before = performance.now();
     const buffer = this.watched((device) => {
       const made = device.createBuffer({ size, usage: usage | USAGE.copyTarget });
       if (typeof content !== 'number' && content.length) device.queue.writeBuffer(made, 0, content);
       return made;
     });
+    this.statistics.waitingSeconds += (performance.now() - before) / 1000;
     this.buffers.set(buffer, this.created++);
     this.bytes += size;
     this.statistics.peakBytes = Math.max(this.statistics.peakBytes, this.bytes);
@@ -127,7 +131,8 @@ export class CommandQueue {
         encoder.copyBufferToBuffer(command.source, 0, command.target, command.offset, command.bytes);
         continue;
       }
-      pass ??= encoder.beginComputePass();
+      pass ??= encoder.beginComputePass({ timestampWrites: this.timestampWrites });
+      this.timestampWrites &&= { ...this.timestampWrites, beginningOfPassWriteIndex: undefined };
       pass.setPipeline(pipelines.get(command.program) as GPUComputePipeline);
       pass.setBindGroup(0, this.bindGroup(command));
       const groups = Math.ceil(command.threads / WORKGROUP_SIZE);
@@ -140,12 +145,14 @@ export class CommandQueue {
     device.queue.submit([finished]);
     // Some implementations do the work inside `submit`.
     this.statistics.waitingSeconds += (performance.now() - before) / 1000;
-    this.longestSubmission = Math.max(this.longestSubmission, cost / budget);
     for (let command = commands[next]; command && 'after' in command; command = commands[++next]) command.after();
     return next;
   }
 
-  private async wait<T>(start: () => Promise<T>, account: 'waitingSeconds' | 'compilingSeconds' = 'waitingSeconds'): Promise<T> {
+  private async wait<T>(
+    start: () => Promise<T>,
+    account: 'waitingSeconds' | 'compilingSeconds' = 'waitingSeconds',
+  ): Promise<T> {
     const before = performance.now();
     try {
       return await start();
@@ -159,7 +166,10 @@ export class CommandQueue {
     const { commands } = this;
     this.commands = [];
     const programs = [...new Set(commands.flatMap((command) => ('program' in command ? command.program : [])))];
-    const compiled = await this.wait(() => Promise.all(programs.map((program) => program.pipeline())), 'compilingSeconds');
+    const compiled = await this.wait(
+      () => Promise.all(programs.map((program) => program.pipeline())),
+      'compilingSeconds',
+    );
     const pipelines = new Map(programs.map((program, i) => [program, compiled[i]]));
     // Two submissions in flight keep the device busy, and an abort still takes effect soon.
     const inFlight: Promise<unknown>[] = [];
@@ -188,13 +198,45 @@ export class CommandQueue {
       await this.wait(() => Promise.all(staging.map((buffer) => buffer.mapAsync(USAGE.mapRead))));
       await this.checkFaults();
       this.statistics.readBacks++;
-      return staging.map((buffer, i) => new Float64Array(new Float32Array(buffer.getMappedRange(), 0, parts[i].length)));
+      return staging.map(
+        (buffer, i) => new Float64Array(new Float32Array(buffer.getMappedRange(), 0, parts[i].length)),
+      );
     } catch (error) {
       this.signal?.throwIfAborted();
       await this.checkFaults();
-      throw error instanceof SolverError ? error : new SolverError(`the GPU device failed or was lost: ${messageOf(error)}`);
+      throw error instanceof SolverError
+        ? error
+        : new SolverError(`the GPU device failed or was lost: ${messageOf(error)}`);
     } finally {
       for (const buffer of staging) this.destroy(buffer);
+    }
+  }
+
+  /** The seconds that the device takes for what `enqueue` adds; null if it has no timestamps. Nothing else may be queued. */
+  async timestamped(enqueue: () => void): Promise<number | null> {
+    const { device } = this.gpu;
+    if (!device.features.has('timestamp-query')) return null;
+    const querySet = device.createQuerySet({ type: 'timestamp', count: 2 });
+    const [resolved, staging] = [
+      this.buffer(16, USAGE.queryResolve | USAGE.copySource),
+      this.buffer(16, USAGE.mapRead),
+    ];
+    try {
+      this.timestampWrites = { querySet, beginningOfPassWriteIndex: 0, endOfPassWriteIndex: 1 };
+      enqueue();
+      await this.flush();
+      const encoder = device.createCommandEncoder();
+      encoder.resolveQuerySet(querySet, 0, 2, resolved, 0);
+      encoder.copyBufferToBuffer(resolved, 0, staging, 0, 16);
+      device.queue.submit([encoder.finish()]);
+      await staging.mapAsync(USAGE.mapRead);
+      await this.checkFaults();
+      const [start, end] = new BigUint64Array(staging.getMappedRange());
+      return end > start ? Number(end - start) / 1e9 : null;
+    } finally {
+      this.timestampWrites = undefined;
+      querySet.destroy();
+      for (const buffer of [resolved, staging]) this.destroy(buffer);
     }
   }
 

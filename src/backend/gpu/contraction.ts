@@ -1,10 +1,12 @@
 import source from '../../../shaders/contract.wgsl?raw';
-import { cached, largest } from '../../base/lists.ts';
+import { cached, largest, roundUp } from '../../base/lists.ts';
 import type { Band } from '../../linalg/band.ts';
 import type { Kernel } from '../backend.ts';
 import type { ContractionPlan } from '../plans.ts';
 import type { CommandQueue } from './command-queue.ts';
 import { bufferOf, jobKernel } from './jobs.ts';
+
+const GROUP = 32;
 
 interface Packed {
   /** For four rows: the first column, the number of blocks, and the first of them. */
@@ -41,7 +43,8 @@ function pack(matrices: readonly Band[], alongRows: boolean): Packed {
       for (let k = 0; k < width; k++) {
         const j = first[i] + k - low;
         const inBlock = alongRows ? 4 * (j & 3) + (i & 3) : 4 * (i & 3) + (j & 3);
-        if (values[i * width + k] !== 0) blocks[16 * ((start + (j >> 2)) * matrices.length + m) + inBlock] = values[i * width + k];
+        if (values[i * width + k] !== 0)
+          blocks[16 * ((start + (j >> 2)) * matrices.length + m) + inBlock] = values[i * width + k];
       }
     }
   });
@@ -49,7 +52,9 @@ function pack(matrices: readonly Band[], alongRows: boolean): Packed {
 }
 
 export function contractionKernel(queue: CommandQueue, { terms, alongRows, jobs }: ContractionPlan): Kernel {
-  const [inputs, matrixCount, outputs] = (['input', 'matrix', 'output'] as const).map((key) => largest(terms.map((term) => term[key])) + 1);
+  const [inputs, matrixCount, outputs] = (['input', 'matrix', 'output'] as const).map(
+    (key) => largest(terms.map((term) => term[key])) + 1,
+  );
   // A second tile reuses each block of the matrix; with more channels, they do.
   const tiles = terms.length === 1 ? 2 : 1;
   const blockRows: number[] = [];
@@ -62,20 +67,23 @@ export function contractionKernel(queue: CommandQueue, { terms, alongRows, jobs 
     const { start, depth } = cached(placed, key, () => {
       const packed = pack(matrices, alongRows);
       const start = blockRows.length / 4;
-      for (const [low, count, first] of packed.blockRows) blockRows.push(low, count, first + stored / (16 * matrixCount), 0);
+      for (const [low, count, first] of packed.blockRows)
+        blockRows.push(low, count, first + stored / (16 * matrixCount), 0);
       parts.push(packed.blocks);
       stored += packed.blocks.length;
       return { start, depth: packed.blocks.length / (16 * matrixCount * packed.blockRows.length) };
     });
     const { rows, columns } = matrices[0];
     const across = alongRows ? Math.ceil(outer / 4) : (outer * inner) / 4;
+    const shares = Math.ceil(across / tiles);
+    const group = alongRows || shares < 4 * GROUP ? shares : GROUP;
     return {
-      threads: Math.ceil(rows / 4) * Math.ceil(across / tiles),
+      threads: Math.ceil(rows / 4) * roundUp(shares, group),
       cost: 4 * (depth * (matrixCount + tiles * inputs) + tiles * outputs),
       members: [
         [start, rows, columns],
         [input.offset, input.stride, output.offset, output.stride].map((position) => position / 4),
-        [outer, Math.ceil(inner / 4), across],
+        [outer, Math.ceil(inner / 4), across, group],
       ],
     };
   });

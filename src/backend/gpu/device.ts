@@ -2,7 +2,14 @@ import { messageOf, SolverError } from '../../base/errors.ts';
 import { cached, lazy } from '../../base/lists.ts';
 
 /** WebGPU's flags. Dawn for Node does not make them global, and a library should not either. */
-export const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128, queryResolve: 512 } as const;
+export const USAGE = {
+  mapRead: 1,
+  copySource: 4,
+  copyTarget: 8,
+  uniform: 64,
+  storage: 128,
+  queryResolve: 512,
+} as const;
 const COMPUTE_STAGE = 4;
 
 export interface Program {
@@ -33,8 +40,11 @@ export class Gpu {
   private constructor(device: GPUDevice) {
     this.device = device;
     const { vendor, architecture, device: model, description, isFallbackAdapter } = device.adapterInfo;
-    this.software = isFallbackAdapter || /llvmpipe|lavapipe|swiftshader|basic render/i.test(`${architecture} ${model} ${description}`);
-    const name = [vendor, model || architecture].filter(Boolean).join(' ').replace(/-+$/, '') || description || 'unnamed adapter';
+    this.software =
+      isFallbackAdapter ||
+      /llvmpipe|lavapipe|swiftshader|basic render/i.test(`${architecture} ${model} ${description}`);
+    const name =
+      [vendor, model || architecture].filter(Boolean).join(' ').replace(/-+$/, '') || description || 'unnamed adapter';
     this.name = this.software ? `${name} (software)` : name;
     void device.lost.then(({ message, reason }) => {
       this.lostBecause = message || reason;
@@ -90,5 +100,9 @@ export function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
 
 export async function findAdapter(gpu: GPU | undefined): Promise<GPUAdapter | null> {
   const options = { powerPreference: 'high-performance' } as const;
-  return (await gpu?.requestAdapter(options)) ?? (await gpu?.requestAdapter({ ...options, featureLevel: 'compatibility' })) ?? null;
+  return (
+    (await gpu?.requestAdapter(options)) ??
+    (await gpu?.requestAdapter({ ...options, featureLevel: 'compatibility' })) ??
+    null
+  );
 }

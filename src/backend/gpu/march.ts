@@ -44,7 +44,8 @@ function pushSteps(numbers: number[], axis: Axis, geometryBasis: Basis, format: 
     const following = steps[s + 1];
     const span = geometries[0].first[point];
     const flags =
-      (following?.base === base ? 0 : ENDS_WINDOW) + (geometries[0].first[following?.point] === span ? 0 : ENDS_GEOMETRY_SPAN);
+      (following?.base === base ? 0 : ENDS_WINDOW) +
+      (geometries[0].first[following?.point] === span ? 0 : ENDS_GEOMETRY_SPAN);
     numbers.push(weight, span, flags);
     for (const table of fields) pushRow(numbers, table, point, format.width);
     for (const table of geometries) pushRow(numbers, table, point, format.geometryWidth);
@@ -61,7 +62,11 @@ function acrossTable(tables: readonly Band[], width: number): number[] {
   ]);
 }
 
-export function marchKernel(queue: CommandQueue, plan: MarchPlan, nothing: GPUBuffer): (input: Vector | null, output: Vector) => void {
+export function marchKernel(
+  queue: CommandQueue,
+  plan: MarchPlan,
+  nothing: GPUBuffer,
+): (input: Vector | null, output: Vector) => void {
   const { scene, trial, test, jobs } = plan;
   const last = jobs[0].axes.length - 1;
   // Sized for all patches, so that every batch and level of a model uses the same program.
@@ -129,5 +134,6 @@ export function marchKernel(queue: CommandQueue, plan: MarchPlan, nothing: GPUBu
   };
   const tables = [Float32Array.from(steps), Float32Array.from(across.numbers)];
   const run = jobKernel(queue, { name: 'march', source, constants, pointwise: plan.integrand }, records, tables);
-  return (input, output) => run(bufferOf(scene.net), bufferOf(scene.parameters), input ? bufferOf(input) : nothing, bufferOf(output));
+  return (input, output) =>
+    run(bufferOf(scene.net), bufferOf(scene.parameters), input ? bufferOf(input) : nothing, bufferOf(output));
 }

@@ -34,6 +34,8 @@ export function specialise(source: string, own: Constants, pointwise?: readonly 
   const constants = { ...own, WORKGROUP_SIZE, THREADS_PER_ROW: WORKGROUP_SIZE * WORKGROUPS_PER_ROW };
   const declarations = Object.entries(constants).map(([name, value]) => `const ${name} = ${literal(value)};`);
   const body = pointwise ? emitWgsl(pointwise) : '';
-  const code = unroll(source.replace('  // POINTWISE', body).replace(/^ +| *\/\/.*/gm, ''), constants);
+  const bare = source.replace('  // POINTWISE', body).replace(/^ +| *\/\/.*/gm, '');
+  // SwiftShader does not zero a variable again on later turns of a loop unless it has an initialiser.
+  const code = unroll(bare.replace(/^var (\w+): (.+);$/gm, 'var $1 = $2();'), constants);
   return [...declarations, threads, body.includes('Accurate') ? functions : '', code].join('\n');
 }

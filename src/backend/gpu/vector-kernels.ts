@@ -67,7 +67,12 @@ export class VectorKernels {
       const threads = done ? 1 : roundUp(count / FAN_IN, 4);
       const sums = done ? bufferOf(scalars) : cached(this.partialSums, threads, () => this.queue.buffer(4 * threads));
       const settings = this.uniform([count, threads, Number(first), done ? slot : 0]);
-      this.queue.dispatch({ program: this.programs.reduce, buffers: [settings, ...sources, sums], threads, cost: 2 * count });
+      this.queue.dispatch({
+        program: this.programs.reduce,
+        buffers: [settings, ...sources, sums],
+        threads,
+        cost: 2 * count,
+      });
       [sources, count] = [[sums, sums], threads / 4];
     }
   }
@@ -79,18 +84,25 @@ export class VectorKernels {
       packed[2 * k] = columns[k];
       packedValues[2 * k + 1] = values[k];
     }
-    const passes: number[][] = [];
-    for (let row = 0; row < targets.length; row++) {
-      for (let pass = 0, start = starts[row]; pass === 0 || start < starts[row + 1]; pass++, start += LONGEST_ROW) {
-        passes[pass] ??= [];
-        passes[pass].push(targets[row], start, Math.min(starts[row + 1], start + LONGEST_ROW), 0);
+    const passes: { rows: GPUBuffer; threads: number }[] = [];
+    for (let skipped = 0, more = targets.length > 0; more; skipped += LONGEST_ROW) {
+      const rows = new Uint32Array(4 * targets.length);
+      let at = 0;
+      more = false;
+      for (let row = 0; row < targets.length; row++) {
+        const start = starts[row] + skipped;
+        if (skipped && start >= starts[row + 1]) continue;
+        rows[at] = targets[row];
+        rows[at + 1] = start;
+        rows[at + 2] = Math.min(starts[row + 1], start + LONGEST_ROW);
+        more ||= rows[at + 2] < starts[row + 1];
+        at += 4;
       }
+      passes.push({ rows: this.queue.buffer(rows.subarray(0, at)), threads: at / 4 });
     }
     const entries = columns.length ? this.queue.buffer(packed) : this.nothing;
-    const tables = passes.map((rows) => this.queue.buffer(Uint32Array.from(rows)));
     return (input, output) => {
-      tables.forEach((rows, pass) => {
-        const threads = passes[pass].length / 4;
+      passes.forEach(({ rows, threads }, pass) => {
         const settings = this.uniform([threads, Number(accumulate || pass > 0), Number(input === output)]);
         const buffers = [settings, rows, entries, input === output ? this.nothing : bufferOf(input), bufferOf(output)];
         this.queue.dispatch({ program: this.programs.sparse, buffers, threads, cost: 2 * (threads + columns.length) });

@@ -1,0 +1,10 @@
+import { line, revolve, solve } from 'knotwork';
+
+const disc = revolve(line([0, 0], [1, 0]));
+const solution = await solve({
+  geometry: { patches: [disc] },
+  space: { degree: 3, subdivide: 16 },
+  physics: { type: 'poisson', source: 4 },
+  boundary: [{ on: 'all', value: 0 }],
+});
+console.log(solution.evaluate([0.5, 0]).value); // 1 - r² = 0.75

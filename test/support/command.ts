@@ -1,0 +1,26 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { afterAll } from 'vitest';
+
+export const ROOT = resolve(import.meta.dirname, '../..');
+/** Debian's own, which sees Debian's Python packages. */
+export const PYTHON = '/usr/bin/python3';
+
+/** A folder that is removed after the file's tests, and the built command run inside it. */
+export function workspace() {
+  const folder = mkdtempSync(join(tmpdir(), 'knotwork-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  const run = (command: string, args: string[], env = {}) =>
+    spawnSync(command, args, { cwd: folder, encoding: 'utf8', env: { ...process.env, ...env }, timeout: 110_000 });
+  return {
+    folder,
+    run,
+    knotwork: (args: string[], env = {}) => run(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], env),
+    write(name: string, content) {
+      writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content, null, 1));
+      return name;
+    },
+  };
+}
