@@ -1,12 +1,27 @@
-import { defineConfig } from 'vitest/config';
+import { defineConfig, type ViteUserConfig } from 'vitest/config';
 
-// The library and the command line. Their dependencies stay in node_modules.
-export default defineConfig({
+/** The workbench, as a static site that works from any folder. */
+const SITE: ViteUserConfig = {
+  root: 'src/workbench',
+  base: './',
+  worker: { format: 'es' },
+  // The workers' imports are not found by a scan of the pages, and finding them later would reload the page.
+  optimizeDeps: { entries: ['*.html', '**/*worker.ts'] },
+  build: {
+    outDir: '../../dist/site',
+    emptyOutDir: true,
+    target: 'es2023',
+    rollupOptions: { input: ['src/workbench/index.html', 'src/workbench/benchmark.html'] },
+  },
+};
+
+/** The library and the command line. Their dependencies stay in node_modules. */
+const LIBRARY: ViteUserConfig = {
   build: {
     ssr: true,
     target: 'es2023',
     rollupOptions: {
-      input: { index: 'src/index.ts', node: 'src/node.ts', cli: 'src/cli/main.ts' },
+      input: { index: 'src/index.ts', node: 'src/node.ts', live: 'src/live.ts', cli: 'src/cli/main.ts' },
       output: { chunkFileNames: 'chunks/[name]-[hash].js' },
     },
   },
@@ -14,7 +29,10 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    expect: { poll: { timeout: 15_000 } },
     pool: 'forks',
     maxWorkers: 2,
   },
-});
+};
+
+export default defineConfig(({ mode }) => (mode === 'site' ? SITE : LIBRARY));

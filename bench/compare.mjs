@@ -83,6 +83,8 @@ console.table(
     'FEniCSx error': rounded(fenicsx.error, 1),
     'host share': rounded(row.hostSeconds / row.totalSeconds),
     'when repeated': rounded(row.repeatHostSeconds / row.repeatSeconds),
+    'first drag': rounded(row.firstDragSeconds / row.totalSeconds),
+    'later drag': rounded(row.laterDragSeconds / row.totalSeconds),
     'read-backs': row.readBacks,
     MB: Math.round(row.peakHostBytes / 1e6),
     'FEniCSx MB': Math.round(fenicsx.peakHostBytes / 1e6),

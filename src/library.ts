@@ -5,6 +5,7 @@ export type { Geometry } from './model/geometry.ts';
 export type { FieldValues } from './problem/field.ts';
 export type { Condition, Problem, Selector } from './problem/schema.ts';
 export type { Solution } from './problem/solution.ts';
-export type { Progress, SolveOptions } from './problem/solve.ts';
+export type { SolveOptions } from './problem/solve.ts';
+export type { Progress } from './problem/stopwatch.ts';
 export { arc, box, elevateDegree, extrude, insertKnots, line, revolve } from './spline/builders.ts';
 export type { PatchData as Patch } from './spline/patch-data.ts';

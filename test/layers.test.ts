@@ -5,18 +5,18 @@ import { ROOT } from './support/command.ts';
 
 /** A folder of src/ may import from those before it. The entry points, which lie in src/ itself, are ".". */
 const LAYERS =
-  'base linalg spline model formats formula physics space backend operators solvers problem bench live view node . cli workbench'.split(
+  'base linalg spline model formats formula physics space backend operators solvers problem live bench view node . cli workbench'.split(
     ' ',
   );
 const layerOf = (path: string) => LAYERS.indexOf(dirname(path).split('/')[0]);
 
 const sources = readdirSync(join(ROOT, 'src'), { recursive: true })
-  .filter((path) => path.endsWith('.ts'))
+  .filter((path) => /\.tsx?$/.test(path))
   .map((path) => ({ path, text: readFileSync(join(ROOT, 'src', path), 'utf8') }));
 
 test('imports only point to earlier layers', () => {
   const faults = sources.flatMap(({ path, text }) =>
-    [...text.matchAll(/(?:from |import\()'(\.[^']+\.ts)'/g)]
+    [...text.matchAll(/(?:from |import\()'(\.[^']+\.tsx?)'/g)]
       .map(([, target]) => join(dirname(path), target))
       .filter((target) => layerOf(target) < 0 || layerOf(target) > layerOf(path))
       .map((target) => `${path} imports ${target}`),

@@ -33,6 +33,8 @@ export interface Backend {
   /** The most entries that one vector can have. */
   readonly longestVector: number;
   readonly statistics: Statistics;
+  /** Aborting it fails the next `read`, and drops queued work. */
+  signal?: AbortSignal;
 
   /** A new vector of zeros, or of the given values. */
   vector(content: number | Float64Array): Vector;

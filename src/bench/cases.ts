@@ -1,5 +1,6 @@
 // The problems of the benchmark, each with an answer from elsewhere.
 import { range, unflatten } from '../base/lists.ts';
+import type { ControlPoint } from '../live/shape.ts';
 import type { Problem } from '../problem/schema.ts';
 import { box, elevateDegree, extrude, line, revolve } from '../spline/builders.ts';
 import type { PatchData } from '../spline/patch-data.ts';
@@ -16,6 +17,8 @@ export interface BenchCase {
   /** The right value of `work`, and how near the case's space should come to it. */
   work: number;
   within: number;
+  /** A control point to drag afterwards. */
+  dragged?: ControlPoint;
 }
 
 /** 1 ≤ r ≤ 2 in the first quadrant, and 0 ≤ z ≤ 1. */
@@ -67,6 +70,7 @@ function heat(
 
 export function benchCases(studies: readonly Study[] = STUDIES): BenchCase[] {
   const [ring, warped] = [[thickRing()], [warpedRing()]];
+  const dragged = { patch: 0, index: 9 };
   const sagging: Problem = {
     geometry: { patches: ring },
     space: { degree: 3, subdivide: 32 },
@@ -80,8 +84,8 @@ export function benchCases(studies: readonly Study[] = STUDIES): BenchCase[] {
     ),
   ];
   const all: BenchCase[] = [
-    heat('headline', 'ring-poisson', ring, HEAT.ring, { subdivide: 64 }),
-    { study: 'headline', name: 'ring-elasticity', problem: sagging, work: SAGGING_RING, within: 2e-4 },
+    { ...heat('headline', 'ring-poisson', ring, HEAT.ring, { subdivide: 64 }), dragged },
+    { study: 'headline', name: 'ring-elasticity', problem: sagging, work: SAGGING_RING, within: 2e-4, dragged },
     heat('headline', 'warped-poisson', warped, HEAT.ring, { subdivide: 64 }),
     ...[2, 3, 4, 5, 6].flatMap((degree) => [
       heat('degree', `ring-p${degree}`, ring, HEAT.ring, { degree, subdivide: 32 }, 2e-5),

@@ -2,8 +2,11 @@ import { GpuBackend } from '../backend/gpu/gpu-backend.ts';
 import { SolverError } from '../base/errors.ts';
 import { largest } from '../base/lists.ts';
 import { short } from '../base/wording.ts';
+import { moved } from '../linalg/points.ts';
+import { LiveSession } from '../live/live-session.ts';
 import { loadModel } from '../problem/load-model.ts';
 import type { Platform } from '../problem/platform.ts';
+import type { Problem } from '../problem/schema.ts';
 import { type MeasuredSolve, measuredSolve, type SolveOptions, withBackend } from '../problem/solve.ts';
 import { quadratureOf, stateProblem } from '../problem/statement.ts';
 import type { BenchCase } from './cases.ts';
@@ -16,6 +19,30 @@ function hostSecondsOf({ solution: { seconds }, statistics }: MeasuredSolve): nu
   return seconds.total - seconds.adapter - seconds.shaders - statistics.waitingSeconds;
 }
 
+/** The share of the model's size by which each step of a drag moves a control point. */
+const DRAG_STEP = 0.002;
+
+/** The full solves after the first step of a drag, and after the third. */
+async function dragTimes(point: BenchCase['dragged'], problem: Problem, options: SolveOptions, platform: Platform) {
+  const seconds: (number | undefined)[] = [];
+  if (point) {
+    const session = await LiveSession.create(problem, options, platform);
+    await session.solve();
+    for (let step = 0; step < 3; step++) {
+      const { geometry, model } = session.shape;
+      const before = performance.now();
+      session.movePoint(
+        point,
+        moved(geometry.patches[point.patch].points[point.index], DRAG_STEP * model.size, [0.8, 0.6, 0]),
+      );
+      await session.solve();
+      seconds.push((performance.now() - before) / 1000);
+    }
+    session.dispose();
+  }
+  return { firstDragSeconds: seconds[0] ?? null, laterDragSeconds: seconds[2] ?? null };
+}
+
 /** Null on the CPU back end. */
 export function measureAdapter(options: SolveOptions, platform: Platform): Promise<AdapterRates | null> {
   return withBackend(options, platform, async (backend) =>
@@ -25,12 +52,13 @@ export function measureAdapter(options: SolveOptions, platform: Platform): Promi
 
 /** Solves a case and checks its answer, solves it again, and times its operator alone. `peakHostBytes` asks the platform, if it can tell. */
 export async function measureCase(
-  { study, name, problem, work, within }: BenchCase,
+  benchCase: BenchCase,
   peak: AdapterRates | null,
   options: SolveOptions,
   platform: Platform,
   peakHostBytes: () => number | null = () => null,
 ) {
+  const { study, name, problem, work, within } = benchCase;
   const { solution, statistics } = await measuredSolve(problem, options, platform);
   const hostBytes = peakHostBytes();
   const { seconds, unknowns, adapter } = solution;
@@ -40,6 +68,7 @@ export async function measureCase(
       `${name} gives a wrong answer: its work is off by ${short(error, 2)}, and ${short(within, 2)} is allowed`,
     );
   const again = await measuredSolve(problem, options, platform);
+  const dragging = await dragTimes(benchCase.dragged, problem, options, platform);
   const statement = stateProblem(problem, await loadModel(problem, platform.read));
   const rates = await withBackend(options, platform, (backend) => operatorRates(statement, backend));
   return {
@@ -65,6 +94,7 @@ export async function measureCase(
     hostSeconds: hostSecondsOf({ solution, statistics }),
     repeatSeconds: again.solution.seconds.total,
     repeatHostSeconds: hostSecondsOf(again),
+    ...dragging,
     readBacks: statistics.readBacks,
     peakGpuBytes: adapter ? statistics.peakBytes : 0,
     peakHostBytes: hostBytes,
@@ -73,23 +103,4 @@ export async function measureCase(
     arithmeticShare: peak && rates.operationsPerSecond / peak.operationsPerSecond,
     timer: rates.timer,
   };
-}
-
-/** The headings of a readable table, and each one's cell. */
-export const COLUMNS: Record<string, (row: BenchRow) => string> = {
-  case: ({ name }) => name,
-  unknowns: ({ unknowns }) => unknowns.toLocaleString('en'),
-  iterations: ({ iterations }) => `${iterations}`,
-  seconds: ({ totalSeconds }) => totalSeconds.toFixed(2),
-  error: ({ error }) => error.toExponential(0),
-  'M unknowns/s': ({ unknownsPerSecond }) => (unknownsPerSecond / 1e6).toFixed(1),
-  bandwidth: ({ bandwidthShare }) => percent(bandwidthShare),
-  arithmetic: ({ arithmeticShare }) => percent(arithmeticShare),
-  host: ({ hostSeconds, totalSeconds }) => percent(hostSeconds / totalSeconds),
-  'read-backs': ({ readBacks }) => `${readBacks}`,
-  'GPU B/unknown': ({ peakGpuBytes, unknowns }) => (peakGpuBytes / unknowns).toFixed(0),
-};
-
-function percent(share: number | null): string {
-  return share === null ? '-' : `${Math.round(100 * share)}%`;
 }

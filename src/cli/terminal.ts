@@ -1,5 +1,5 @@
 import { short } from '../base/wording.ts';
-import type { Progress } from '../problem/solve.ts';
+import type { Progress } from '../problem/stopwatch.ts';
 
 /** Users' text must not steer the terminal. */
 export function printable(text: string): string {

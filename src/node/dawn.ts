@@ -1,7 +1,7 @@
 // WebGPU in Node, through Dawn: a hardware adapter if there is one, or else Mesa's software one.
 import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { findAdapter, Gpu, requestDevice } from '../backend/gpu/device.ts';
+import { findAdapter, sharedDevice } from '../backend/gpu/device.ts';
 
 const GPU_DEVICE_FILES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'];
 
@@ -31,11 +31,4 @@ export async function findNodeAdapter(): Promise<GPUAdapter | null> {
   return null;
 }
 
-let shared: Promise<GPUDevice | null> | undefined;
-
-export async function withNodeDevice<T>(use: (device: GPUDevice | null) => Promise<T>): Promise<T> {
-  const known = await shared;
-  if (known && Gpu.of(known).lostBecause) shared = undefined;
-  shared ??= findNodeAdapter().then((adapter) => adapter && requestDevice(adapter));
-  return use(await shared);
-}
+export const nodeDevice = sharedDevice(findNodeAdapter);

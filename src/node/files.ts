@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { InputError, messageOf } from '../base/errors.ts';
 import { checkFileSize } from '../formats/text.ts';
 import type { Platform } from '../problem/platform.ts';
-import { withNodeDevice } from './dawn.ts';
+import { nodeDevice } from './dawn.ts';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
@@ -70,7 +70,7 @@ export async function writeAtomically(path: string, parts: Iterable<Uint8Array |
 /** Paths in a problem are relative to `folder`. */
 export function nodePlatform(folder = '.'): Platform {
   return {
-    withDevice: withNodeDevice,
+    device: nodeDevice,
     async read(path) {
       const name = isAbsolute(path) ? path : join(folder, path);
       return { content: await readBytes(name), name };

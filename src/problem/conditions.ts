@@ -61,14 +61,17 @@ function checkKeys(condition: Condition, theory: Theory, { sides, points }: Sele
   }
 }
 
+/** The coordinates that do not change on a side. */
+export function constantAxes(model: Model, side: Side): number[] {
+  const { low, high } = boundingBox(controlPoints(shapesOf(model, [side])[0]));
+  return range(model.spaceDimension).filter((axis) => high[axis] - low[axis] <= 10 * model.tolerance);
+}
+
 function mirrorAxis(model: Model, name: string, sides: readonly Side[]): number {
   const axis = 'xyz'.indexOf(name);
   if (axis >= model.spaceDimension) throw new InputError(`the model has no ${name} coordinate`);
-  for (const [s, shape] of shapesOf(model, sides).entries()) {
-    const { low, high } = boundingBox(controlPoints(shape));
-    if (high[axis] - low[axis] > 10 * model.tolerance)
-      throw new InputError(`${describeSide(sides[s])} does not lie in a plane of constant ${name}`);
-  }
+  const askew = sides.find((side) => !constantAxes(model, side).includes(axis));
+  if (askew) throw new InputError(`${describeSide(askew)} does not lie in a plane of constant ${name}`);
   return axis;
 }
 

@@ -27,7 +27,7 @@ export async function errorNorms(
       .gradient[c].map((entry, i) => subtract(multiply(scales.field / scales.length, entry), wanted[i]));
   });
   const evaluate = compile([misses, slopeMisses].map((list) => multiply(point.measure, dot(list, list))));
-  const pause = pausing(signal);
+  const pause = pausing();
   let [ofValues, ofSlopes] = [0, 0];
   for (const [patch, axes] of withQuadrature(space, gaussQuadrature(2)).axes.entries()) {
     for (const { grid, start } of slabsOf(axes.map(({ rule }) => rule.points))) {
@@ -42,7 +42,7 @@ export async function errorNorms(
           ofSlopes += weight * u[i] * values[at++];
         }
       }
-      await pause();
+      await pause(signal);
     }
   }
   const [l2, h1] = [ofValues, ofSlopes].map((total) => Math.sqrt(total) * model.size ** (model.dimension / 2));

@@ -12,11 +12,20 @@ export function modelOfFile(geometry: Geometry, file: string): Model {
   );
 }
 
-export async function loadModel({ geometry }: Problem, read: Platform['read']): Promise<Model> {
-  if (typeof geometry === 'object' && 'patches' in geometry) return under(['geometry'], () => buildModel(geometry));
-  const { file, tolerance } = typeof geometry === 'string' ? { file: geometry, tolerance: undefined } : geometry;
+export async function loadGeometry(
+  { geometry: given }: Problem,
+  read: Platform['read'],
+): Promise<{ geometry: Geometry; model: Model }> {
+  if (typeof given === 'object' && 'patches' in given)
+    return { geometry: given, model: under(['geometry'], () => buildModel(given)) };
+  const { file, tolerance } = typeof given === 'string' ? { file: given, tolerance: undefined } : given;
   const { content, name } = await read(file).catch((error: unknown) => {
     throw error instanceof InputError ? new InputError(error.reason, { path: ['geometry'] }) : error;
   });
-  return modelOfFile({ ...(await readGeometry(content, name)), ...(tolerance && { tolerance }) }, name);
+  const geometry = { ...(await readGeometry(content, name)), ...(tolerance && { tolerance }) };
+  return { geometry, model: modelOfFile(geometry, name) };
+}
+
+export async function loadModel(problem: Problem, read: Platform['read']): Promise<Model> {
+  return (await loadGeometry(problem, read)).model;
 }

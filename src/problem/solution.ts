@@ -8,13 +8,13 @@ import { modelMeasure } from '../model/model.ts';
 import type { PreconditionerName } from '../solvers/preconditioner.ts';
 import { type Layout, refinedCoordinate } from '../space/layout.ts';
 import { unknownsOf } from '../space/space.ts';
+import type { Balance } from './attempts.ts';
 import { errorNorms } from './error-norms.ts';
 import { Field, type FieldValues } from './field.ts';
 import { meshOf } from './field-mesh.ts';
 import { type Reaction, reactionsOf } from './reactions.ts';
 import { forceUnit, sizeOf } from './scales.ts';
 import type { Statement } from './statement.ts';
-import type { Balance } from './static-analysis.ts';
 
 /** What follows from a field, wherever it was solved. */
 export interface Findings {

@@ -4,6 +4,7 @@ import { cached, range } from '../base/lists.ts';
 import { counted } from '../base/wording.ts';
 import { apply, both, choose, type Expression, isConstant, less, multiply } from '../formula/expression.ts';
 import { scale } from '../formula/tensor.ts';
+import type { KnotLine } from '../model/knot-lines.ts';
 import { type Location, locate } from '../model/locate.ts';
 import type { Model } from '../model/model.ts';
 import { type BilinearForm, loadForm, sectionOf, stiffnessForm } from '../physics/forms.ts';
@@ -114,16 +115,20 @@ export function quadratureOf({ space, solver }: Problem): keyof typeof QUADRATUR
   return space?.quadrature ?? (solver?.operator === 'assembled' ? 'gauss' : 'reduced');
 }
 
-export function stateProblem(problem: Problem, model: Model): Statement {
-  const theory = under(['physics'], () => theoryOf(problem.physics, model));
+export function linesOf(problem: Problem, model: Model, components: number): KnotLine[] {
   const { degree = 1, subdivide = 1 } = problem.space ?? {};
-  const lines = under(['space'], () => {
+  return under(['space'], () => {
     const refinement = {
       degree: byDirection('degree', degree, model.dimension),
       subdivide: byDirection('subdivide', subdivide, model.dimension),
     };
-    return refineLines(model, refinement, theory.components);
+    return refineLines(model, refinement, components);
   });
+}
+
+export function stateProblem(problem: Problem, model: Model): Statement {
+  const theory = under(['physics'], () => theoryOf(problem.physics, model));
+  const lines = linesOf(problem, model, theory.components);
   const coefficients = resolveCoefficients(model, theory, problem.physics);
   const surveys = coefficients.flatMap((field) =>
     surveyCoefficient(model, field, (patches) => scatteredOn(patches.map((patch) => model.patches[patch]))).map(

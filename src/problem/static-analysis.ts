@@ -1,140 +1,45 @@
 // Solves a statement: in f32 where that is enough and was checked, and otherwise with residuals in f64.
-import type { Backend, Kernel, Vector } from '../backend/backend.ts';
+import type { Backend, Vector } from '../backend/backend.ts';
 import { CpuBackend } from '../backend/cpu/cpu-backend.ts';
 import { SolverError } from '../base/errors.ts';
-import { range } from '../base/lists.ts';
 import { addRange } from '../linalg/dense.ts';
 import { extentsOf } from '../model/jacobian.ts';
-import { constrained, constraintKernels } from '../operators/constrained.ts';
 import { matrixFreeOperator } from '../operators/matrix-free.ts';
-import type { System } from '../operators/scene.ts';
-import { BreakdownError, iterate, NonFiniteError, noConvergence, type Outcome } from '../solvers/iteration.ts';
+import { netsOf, type System } from '../operators/scene.ts';
+import { BreakdownError, NonFiniteError, noConvergence } from '../solvers/iteration.ts';
 import type { PreconditionerName } from '../solvers/preconditioner.ts';
-import { refine } from '../solvers/refinement.ts';
+import { type Attempt, type Balance, onBackend, type Task, withHostResiduals } from './attempts.ts';
 import { boundaryLoads } from './boundary-loads.ts';
 import { checkDriver } from './driver-check.ts';
-import { createSolver, loadsKernel, type Solver, systemOf } from './equations.ts';
+import { createSolver, type Solver, systemOf } from './equations.ts';
 import { prescribedField } from './prescribed-values.ts';
 import { checkCoefficientsEverywhere, type Statement } from './statement.ts';
 
-/** Dimensionless, on all slots. */
-export interface Balance {
-  field: Float64Array;
-  load: Float64Array;
-  /** Internal forces less the load. */
-  excess: Float64Array;
-}
-
 export interface Equilibrium extends Balance {
   iterations: number;
-  /** As a share of the first. */
+  /** As a share of `reference`. */
   residual: number;
+  /** The residual of a start from nothing. */
+  reference: number;
   preconditioner: PreconditionerName;
   /** Whether the host supplied residuals in f64 to a device. */
   refined: boolean;
 }
 
+/** A field near the solution, and the reference of the solve that it comes from. */
+export type Guess = Pick<Equilibrium, 'field' | 'reference'>;
+
 export interface Hooks {
-  signal?: AbortSignal;
   onStage(stage: 'solve'): void;
   onIteration(iteration: number, residual: number): void;
 }
 
-const DEFAULTS = { tolerance: 1e-6, maxIterations: 5000 };
+export const SOLVER_DEFAULTS = { tolerance: 1e-6, maxIterations: 5000 };
 const FINEST_F32_TOLERANCE = 5e-7;
 /** Across a patch thinner than this share of the model, f32 coordinates lose too many digits. */
 const THINNEST_F32_PATCH = 5e-3;
 /** A first residual below this means that the scales missed the loads, and f32 may have flushed them to zero. */
 const FAINTEST_F32_RESIDUAL = 1e-8;
-/**
- * How far the true residual may show an f32 solution to be off, as multiples of the tolerance: in amplitude, and in the
- * energy norm, where merely rounding the coefficients of a fine space leaves much more.
- */
-const TRUSTED_DRIFT = { amplitude: 10, energy: 200 };
-
-type Attempt = Balance & { outcome: Outcome };
-
-interface Task {
-  statement: Statement;
-  solver: Solver;
-  prescribed: Float64Array | null;
-  onBoundary: Float64Array | null;
-  tolerance: number;
-  most: number;
-  observe(iteration: number, residual: number): void;
-}
-
-/** The prescribed field plus a solution for the free slots, whose copies are made exact. */
-function completed({ statement, prescribed }: Task, solution: Float64Array): Float64Array {
-  statement.space.constraints.spread(solution);
-  if (prescribed) addRange(solution, 0, 1, prescribed, 0, solution.length);
-  return solution;
-}
-
-/** `trusted` says that the true residual bears out the one that the iteration kept. */
-async function solveDirectly(task: Task, system: System, operator: Kernel): Promise<Attempt & { trusted: boolean }> {
-  const { backend, space } = system;
-  const { method, precondition } = task.solver;
-  const { collect } = constraintKernels(backend, space.constraints);
-  const [load, excess, work] = range(3).map(() => backend.vector(space.layout.length));
-  const upload = (values: Float64Array | null): Vector | null => {
-    if (values) backend.write(work, values);
-    return values && work;
-  };
-  loadsKernel(task.statement, system)(load, upload(task.onBoundary));
-  if (upload(task.prescribed)) operator(work, method.residual);
-  backend.combine(method.residual, 1, load, task.prescribed ? -1 : 0);
-  collect(method.residual);
-  const outcome = await iterate(method, { reduction: task.tolerance, floor: 0 }, task.most, task.observe);
-
-  const checks = backend.vector(4);
-  backend.combine(work, 1, method.solution, task.prescribed ? 1 : 0);
-  operator(work, excess);
-  backend.combine(excess, -1, load, 1);
-  if (backend.name !== 'cpu') {
-    backend.copy(excess, method.residual);
-    collect(method.residual);
-    precondition(method.residual, work);
-    backend.dot(method.residual, method.solution, checks, 0);
-    backend.dot(method.residual, work, checks, 1);
-  }
-  const [solution, loads, excesses, products] = await backend.read(method.solution, load, excess, checks);
-  const [amplitude, energy] = products.map((value) => Math.abs(value) / outcome.firstResidual ** 2);
-  const trusted =
-    amplitude <= TRUSTED_DRIFT.amplitude * task.tolerance && Math.sqrt(energy) <= TRUSTED_DRIFT.energy * task.tolerance;
-  return { field: completed(task, solution), load: loads, excess: excesses, outcome, trusted };
-}
-
-/** Goes on from a first attempt, or starts afresh. */
-async function solveWithHostResiduals(task: Task, onHost: System, attempt?: Attempt): Promise<Attempt> {
-  const { constraints, layout } = onHost.space;
-  const operator = matrixFreeOperator(onHost);
-  const load = new Float64Array(layout.length);
-  loadsKernel(task.statement, onHost)(load, task.onBoundary);
-  if (load.some((value) => !(Math.abs(value) < 1e100))) checkCoefficientsEverywhere(task.statement);
-  const field = attempt?.field ?? completed(task, new Float64Array(layout.length));
-  const excessOf = (): Float64Array => {
-    const forces = new Float64Array(layout.length);
-    operator(field, forces);
-    addRange(forces, 0, -1, load, 0, layout.length);
-    return forces;
-  };
-  const residual = excessOf().map((value) => -value);
-  constraints.collect(residual);
-  const before = attempt?.outcome.iterations ?? 0;
-  const outcome = await refine({
-    method: task.solver.method,
-    exactOperator: constrained(onHost.backend, constraints, operator),
-    spread: (values) => constraints.spread(values),
-    solution: field,
-    residual,
-    tolerance: task.tolerance,
-    reference: attempt?.outcome.firstResidual,
-    most: task.most - before,
-    observe: (iteration, value) => task.observe(before + iteration, value),
-  });
-  return { field, load, excess: excessOf(), outcome: { ...outcome, iterations: before + outcome.iterations } };
-}
 
 function suitsF32({ statement: { fitsF32, model }, tolerance }: Task): boolean {
   return (
@@ -144,59 +49,118 @@ function suitsF32({ statement: { fitsF32, model }, tolerance }: Task): boolean {
   );
 }
 
-async function solveInSuitablePrecision(
-  task: Task,
-  system: System,
-  operator: Kernel,
-  onHost: System,
-): Promise<Attempt & { refined: boolean }> {
-  if (system === onHost) return { ...(await solveDirectly(task, system, operator)), refined: false };
-  const overflowed = (error: unknown): undefined => {
-    if (!(error instanceof NonFiniteError)) throw error;
-  };
-  const attempt = suitsF32(task) ? await solveDirectly(task, system, operator).catch(overflowed) : undefined;
-  const sound = attempt && attempt.outcome.firstResidual >= FAINTEST_F32_RESIDUAL;
-  const unloaded = !task.statement.bodyLoad && !task.prescribed && !task.onBoundary;
-  if (attempt && (unloaded || !attempt.outcome.converged || (sound && attempt.trusted)))
-    return { ...attempt, refined: false };
-  return { ...(await solveWithHostResiduals(task, onHost, sound ? attempt : undefined)), refined: true };
+/** The guess on the free slots, and the prescribed field on the held ones. */
+function startFrom(
+  { space: { constraints } }: Statement,
+  prescribed: Float64Array | null,
+  guess?: Guess,
+): Float64Array | null {
+  if (!guess) return prescribed;
+  const start = guess.field.slice();
+  if (prescribed) addRange(start, 0, -1, prescribed, 0, start.length);
+  constraints.spread(start);
+  if (prescribed) addRange(start, 0, 1, prescribed, 0, start.length);
+  return start;
 }
 
-async function findEquilibrium(statement: Statement, backend: Backend, hooks: Hooks): Promise<Equilibrium> {
-  const { tolerance = DEFAULTS.tolerance, maxIterations: most = DEFAULTS.maxIterations } =
-    statement.problem.solver ?? {};
-  const system = systemOf(statement, backend);
-  const onHost = backend.name === 'cpu' ? system : systemOf(statement, new CpuBackend(hooks.signal));
-  const operator = matrixFreeOperator(system);
-  const [prescribed, onBoundary] = [await prescribedField(statement, tolerance), boundaryLoads(statement)];
-  await checkDriver(statement, backend);
-  const solver = await createSolver(statement, system, operator, onHost);
-  hooks.onStage('solve');
-  let [first, latest, wasted] = [1, 0, 0];
-  const observe = (iteration: number, residual: number): void => {
-    if (iteration === 0) [first, wasted] = [residual || 1, wasted + latest];
-    latest = iteration;
-    hooks.onIteration(wasted + iteration, residual / first);
-  };
-  const task = { statement, solver, prescribed, onBoundary, tolerance, most, observe };
-  const { outcome, ...balance } = await solveInSuitablePrecision(task, system, operator, onHost).catch(
-    async (error: unknown) => {
+/** Keeps its kernels and vectors, so that solving again after control points have moved allocates and compiles nothing. */
+export class StaticAnalysis {
+  readonly backend: Backend;
+  /** The last solution, where the back end computes. */
+  readonly field: Vector;
+  private prepared?: { system: System; onHost: System; solver: Solver; directly: ReturnType<typeof onBackend> };
+
+  constructor(statement: Statement, backend: Backend) {
+    this.backend = backend;
+    this.field = backend.vector(statement.space.layout.length);
+  }
+
+  /** Later statements may differ from the first only in their control points. */
+  async solve(statement: Statement, hooks: Hooks, guess?: Guess): Promise<Equilibrium> {
+    try {
+      return await this.findEquilibrium(statement, hooks, guess);
+    } catch (error) {
+      // The likeliest cause is a formula that goes wrong between the points at which it was surveyed.
+      if (error instanceof SolverError) checkCoefficientsEverywhere(statement);
+      throw error;
+    }
+  }
+
+  private async prepare(statement: Statement): Promise<NonNullable<StaticAnalysis['prepared']>> {
+    const { backend, prepared } = this;
+    if (prepared) {
+      for (const { backend: where, scene } of [prepared.system, prepared.onHost])
+        where.write(scene.net, netsOf(statement.model.patches));
+      return prepared;
+    }
+    const system = systemOf(statement, backend);
+    const onHost = backend.name === 'cpu' ? system : systemOf(statement, new CpuBackend());
+    const operator = matrixFreeOperator(system);
+    await checkDriver(statement, backend);
+    const solver = await createSolver(statement, system, operator, onHost);
+    this.prepared = { system, onHost, solver, directly: onBackend(statement, system, operator, this.field) };
+    return this.prepared;
+  }
+
+  private async findEquilibrium(statement: Statement, hooks: Hooks, guess?: Guess): Promise<Equilibrium> {
+    const { tolerance = SOLVER_DEFAULTS.tolerance, maxIterations = SOLVER_DEFAULTS.maxIterations } =
+      statement.problem.solver ?? {};
+    const start = startFrom(statement, await prescribedField(statement, tolerance), guess);
+    const onBoundary = boundaryLoads(statement);
+    const { system, onHost, solver, directly } = await this.prepare(statement);
+    hooks.onStage('solve');
+    let iterations = 0;
+    /** Iterations count on over all attempts. */
+    const taskFrom = (from: Float64Array | null, reference?: number): Task => {
+      const before = iterations;
+      let first = reference;
+      const observe = (iteration: number, residual: number): void => {
+        first ||= residual || 1;
+        iterations = before + iteration;
+        hooks.onIteration(iterations, residual / first);
+      };
+      return {
+        statement,
+        solver,
+        start: from,
+        onBoundary,
+        tolerance,
+        reference: reference || undefined,
+        most: maxIterations - before,
+        observe,
+      };
+    };
+    const inSuitablePrecision = async (): Promise<Attempt & { refined: boolean }> => {
+      const task = taskFrom(start, guess?.reference);
+      if (system === onHost) return { ...(await directly(task)), refined: false };
+      const overflowed = (error: unknown): undefined => {
+        if (!(error instanceof NonFiniteError)) throw error;
+      };
+      const attempt = suitsF32(task) ? await directly(task).catch(overflowed) : undefined;
+      const sound = attempt && attempt.outcome.firstResidual >= FAINTEST_F32_RESIDUAL;
+      const unloaded = !statement.bodyLoad && !start && !onBoundary;
+      if (attempt && (unloaded || !attempt.outcome.converged || (sound && attempt.trusted)))
+        return { ...attempt, refined: false };
+      const result = await withHostResiduals(
+        sound ? taskFrom(attempt.field, attempt.outcome.firstResidual) : taskFrom(start, guess?.reference),
+        onHost,
+      );
+      this.backend.write(this.field, result.field);
+      return { ...result, refined: true };
+    };
+    const { outcome, ...balance } = await inSuitablePrecision().catch(async (error: unknown) => {
       if (!(error instanceof BreakdownError && solver.harden)) throw error;
       await solver.harden();
-      return solveInSuitablePrecision(task, system, operator, onHost);
-    },
-  );
-  const [iterations, residual] = [wasted + outcome.iterations, outcome.residual / (outcome.firstResidual || 1)];
-  if (!outcome.converged) throw noConvergence(iterations, residual, tolerance);
-  return { ...balance, iterations, residual, preconditioner: solver.preconditioner };
-}
-
-export async function solveStatic(statement: Statement, backend: Backend, hooks: Hooks): Promise<Equilibrium> {
-  try {
-    return await findEquilibrium(statement, backend, hooks);
-  } catch (error) {
-    // The likeliest cause is a formula that goes wrong between the points at which it was surveyed.
-    if (error instanceof SolverError) checkCoefficientsEverywhere(statement);
-    throw error;
+      return inSuitablePrecision();
+    });
+    const residual = outcome.residual / (outcome.firstResidual || 1);
+    if (!outcome.converged) throw noConvergence(iterations, residual, tolerance);
+    return {
+      ...balance,
+      iterations,
+      residual,
+      reference: outcome.firstResidual,
+      preconditioner: solver.preconditioner,
+    };
   }
 }

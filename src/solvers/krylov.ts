@@ -39,6 +39,8 @@ export interface KrylovMethod {
   /** Holds the right-hand side at `start`, and the residual from then on. */
   readonly residual: Vector;
   readonly solution: Vector;
+  /** Free for other uses between solves. */
+  readonly spare: Vector;
   /** Whether `alpha` and `square` must stay positive. */
   readonly definite: boolean;
   /** Begins from a zero solution. The scalars must hold `goal` and `ratio`, and zeros. */
@@ -107,6 +109,7 @@ export function conjugateGradients(
     scalars,
     residual,
     solution,
+    spare: work,
     definite: true,
     start() {
       backend.combine(solution, 0, residual, 0);
@@ -143,6 +146,7 @@ export function biCgStab(backend: Backend, operator: Kernel, preconditioner: Ker
     scalars,
     residual,
     solution,
+    spare: work,
     definite: false,
     start() {
       backend.combine(solution, 0, residual, 0);

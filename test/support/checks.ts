@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { withNodeDevice } from '../../src/node/dawn.ts';
+import { nodeDevice } from '../../src/node/dawn.ts';
 
 export const BACKENDS = ['webgpu', 'cpu'] as const;
 
@@ -15,7 +15,7 @@ export function expectClose(actual, expected, share: number) {
 }
 
 export async function requireDevice(): Promise<GPUDevice> {
-  const device = await withNodeDevice(async (found) => found);
+  const device = await nodeDevice();
   if (!device) throw new Error('there is no WebGPU adapter');
   return device;
 }

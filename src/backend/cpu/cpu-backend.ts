@@ -25,11 +25,12 @@ export class CpuBackend implements Backend {
   readonly longestVector = 2 ** 29;
   readonly statistics = noStatistics();
   readonly scratch: Backend['scratch'] = scratchPool(this);
-  private readonly pause: () => Promise<void>;
+  signal?: AbortSignal;
+  private readonly pause = pausing();
   private bytes = 0;
 
   constructor(signal?: AbortSignal) {
-    this.pause = pausing(signal);
+    this.signal = signal;
   }
 
   vector(content: number | Float64Array): Float64Array {
@@ -48,7 +49,7 @@ export class CpuBackend implements Backend {
   }
 
   async read(...vectors: Vector[]): Promise<Float64Array[]> {
-    await this.pause();
+    await this.pause(this.signal);
     return vectors.map((vector) => valuesOf(vector).slice());
   }
 

@@ -29,7 +29,9 @@ const ERROR_FILTERS = ['validation', 'out-of-memory', 'internal'] as const;
 export class CommandQueue {
   readonly gpu: Gpu;
   readonly statistics = noStatistics();
-  signal?: AbortSignal;
+  private readonly throwIfAborted: () => void;
+  /** Buffers for read-backs that are not in use, by their length. */
+  private readonly staging = new Map<number, GPUBuffer[]>();
   /** Each live buffer's number. */
   private readonly buffers = new Map<GPUBuffer, number>();
   private readonly bindGroups = new Map<GPUBindGroupLayout, Map<string, GPUBindGroup>>();
@@ -40,9 +42,9 @@ export class CommandQueue {
   /** Where the next pass writes the time, while something is being timed. */
   private timestampWrites?: GPUComputePassTimestampWrites;
 
-  constructor(gpu: Gpu, signal?: AbortSignal) {
+  constructor(gpu: Gpu, throwIfAborted: () => void) {
     this.gpu = gpu;
-    this.signal = signal;
+    this.throwIfAborted = throwIfAborted;
   }
 
   get largestBuffer(): number {
@@ -175,7 +177,7 @@ export class CommandQueue {
     const inFlight: Promise<unknown>[] = [];
     for (let next = 0; next < commands.length && !this.gpu.lostBecause; ) {
       if (inFlight.length > 1) await this.wait(async () => inFlight.shift());
-      this.signal?.throwIfAborted();
+      this.throwIfAborted();
       next = this.watched(() => this.submit(commands, next, pipelines));
       if (next < commands.length) inFlight.push(this.gpu.device.queue.onSubmittedWorkDone().catch(() => null));
     }
@@ -191,7 +193,9 @@ export class CommandQueue {
 
   /** Finishes all work, and returns the first `length` numbers of each buffer. */
   async read(parts: readonly { buffer: GPUBuffer; length: number }[]): Promise<Float64Array[]> {
-    const staging = parts.map(({ length }) => this.buffer(4 * length, USAGE.mapRead));
+    const staging = parts.map(
+      ({ length }) => this.staging.get(length)?.pop() ?? this.buffer(4 * length, USAGE.mapRead),
+    );
     for (const [i, { buffer, length }] of parts.entries()) this.copy(buffer, staging[i], 0, 4 * length);
     try {
       await this.flush();
@@ -202,13 +206,16 @@ export class CommandQueue {
         (buffer, i) => new Float64Array(new Float32Array(buffer.getMappedRange(), 0, parts[i].length)),
       );
     } catch (error) {
-      this.signal?.throwIfAborted();
+      this.throwIfAborted();
       await this.checkFaults();
       throw error instanceof SolverError
         ? error
         : new SolverError(`the GPU device failed or was lost: ${messageOf(error)}`);
     } finally {
-      for (const buffer of staging) this.destroy(buffer);
+      staging.forEach((buffer, i) => {
+        if (buffer.mapState !== 'unmapped') buffer.unmap();
+        cached(this.staging, parts[i].length, (): GPUBuffer[] => []).push(buffer);
+      });
     }
   }
 
@@ -243,6 +250,7 @@ export class CommandQueue {
   dispose(): void {
     this.commands = [];
     this.bindGroups.clear();
+    this.staging.clear();
     for (const buffer of [...this.buffers.keys()]) this.destroy(buffer);
   }
 }

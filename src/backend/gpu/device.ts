@@ -6,6 +6,8 @@ export const USAGE = {
   mapRead: 1,
   copySource: 4,
   copyTarget: 8,
+  index: 16,
+  vertex: 32,
   uniform: 64,
   storage: 128,
   queryResolve: 512,
@@ -105,4 +107,21 @@ export async function findAdapter(gpu: GPU | undefined): Promise<GPUAdapter | nu
     (await gpu?.requestAdapter({ ...options, featureLevel: 'compatibility' })) ??
     null
   );
+}
+
+/** Returns a function that gives all callers one device, so that shaders compile once. A lost one is replaced. */
+export function sharedDevice(find: () => Promise<GPUAdapter | null>): () => Promise<GPUDevice | null> {
+  let shared: Promise<GPUDevice | null> | undefined;
+  const request = async (): Promise<GPUDevice | null> => {
+    const adapter = await find().catch(() => null);
+    const device = adapter && (await requestDevice(adapter).catch(() => null));
+    void device?.lost.then(() => {
+      shared = undefined;
+    });
+    return device;
+  };
+  return () => {
+    shared ??= request();
+    return shared;
+  };
 }

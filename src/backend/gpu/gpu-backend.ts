@@ -23,13 +23,15 @@ export class GpuBackend implements Backend {
   readonly statistics: Statistics;
   readonly scratch: Backend['scratch'] = scratchPool(this);
   readonly queue: CommandQueue;
+  signal?: AbortSignal;
   /** Bound where a kernel has nothing to read. */
   private readonly nothing: GPUBuffer;
   private readonly vectors: VectorKernels;
 
   constructor(device: GPUDevice, signal?: AbortSignal) {
     const gpu = Gpu.of(device);
-    this.queue = new CommandQueue(gpu, signal);
+    this.queue = new CommandQueue(gpu, () => this.signal?.throwIfAborted());
+    this.signal = signal;
     this.adapter = gpu.name;
     this.parallelism = gpu.software ? 256 : 32_768;
     this.longestVector = this.queue.largestBuffer / 4;

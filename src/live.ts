@@ -1,0 +1,67 @@
+// A live solve for your own page: the entry point "knotwork/live".
+import { InputError } from './base/errors.ts';
+import { type LiveEvent, type LiveOptions, LiveSession } from './live/live-session.ts';
+import type { ControlPoint } from './live/shape.ts';
+import type { Geometry } from './model/geometry.ts';
+import { BROWSER } from './problem/platform.ts';
+import type { Problem } from './problem/schema.ts';
+import type { Solution } from './problem/solution.ts';
+import { forwardInput } from './view/input.ts';
+import type { Legend } from './view/scenery.ts';
+import type { ViewSettings } from './view/settings.ts';
+import { Viewer } from './view/viewer.ts';
+
+export type { ControlPoint, Legend, LiveEvent, ViewSettings };
+
+/** A problem that keeps its shaders and buffers while its control points move. */
+export interface LiveModel {
+  /** With the current geometry inside. */
+  readonly problem: Problem & { geometry: Geometry };
+  /** Resolves with null if the solve is cancelled, or overtaken by a later one. */
+  solve(): Promise<Solution | null>;
+  /** Moves a control point, and those joined to it. Throws an InputError, and moves nothing, if a patch would fold. */
+  movePoint(point: ControlPoint, position: readonly number[]): void;
+  /** Replaces the problem. If it cannot be read, the old one stays. */
+  setProblem(problem: Problem): Promise<void>;
+  cancel(): void;
+  /** Returns a function that ends the subscription. */
+  subscribe(listener: (event: LiveEvent) => void): () => void;
+  dispose(): void;
+}
+
+export function createLiveModel(problem: Problem, options: LiveOptions = {}): Promise<LiveModel> {
+  return LiveSession.create(problem, options, BROWSER);
+}
+
+export interface ViewOptions extends Partial<ViewSettings> {
+  /** Null while there is no field. */
+  onLegend?(legend: Legend | null): void;
+}
+
+export interface View {
+  /** Resolves when the picture shows the change. */
+  configure(settings: Partial<ViewSettings>): Promise<void>;
+  dispose(): void;
+}
+
+/** Draws a live model on a canvas, whose size must come from CSS, and lets the user orbit it and drag its points. */
+export function createView(
+  canvas: HTMLCanvasElement,
+  model: LiveModel,
+  { onLegend, ...settings }: ViewOptions = {},
+): View {
+  if (!(model instanceof LiveSession)) throw new InputError('a view needs a model from createLiveModel');
+  const viewer = new Viewer(canvas, model, (news) => {
+    if ('legend' in news) onLegend?.(news.legend);
+    if ('fault' in news) reportError(new Error(news.fault));
+  });
+  const stop = forwardInput(canvas, (input) => viewer.input(input));
+  void viewer.configure(settings);
+  return {
+    configure: (changes) => viewer.configure(changes),
+    dispose() {
+      stop();
+      viewer.dispose();
+    },
+  };
+}

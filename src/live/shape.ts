@@ -1,0 +1,92 @@
+// A geometry whose control points can move. Its topology, knots, weights and placement stay as they are.
+import { InputError } from '../base/errors.ts';
+import { cached } from '../base/lists.ts';
+import type { Point } from '../linalg/points.ts';
+import type { Geometry } from '../model/geometry.ts';
+import { orientationOf } from '../model/jacobian.ts';
+import { basisOnLine } from '../model/knot-lines.ts';
+import { describeModelPoint, type Model, toModelPoint, toUserPoint } from '../model/model.ts';
+import { blockSlots, createLayout } from '../space/layout.ts';
+import { findLinks, linkOf } from '../space/links.ts';
+import { positionAt } from '../spline/evaluate.ts';
+import { controlPoints, type Patch } from '../spline/patch.ts';
+import { toPatchData } from '../spline/patch-data.ts';
+import { refineSpline } from '../spline/refine.ts';
+
+export interface ControlPoint {
+  patch: number;
+  /** The position in the patch's `points`. */
+  index: number;
+}
+
+export interface Shape {
+  readonly geometry: Geometry;
+  readonly model: Model;
+  /** [patch][index]: all control points that coincide with this one through an interface, a seam or a pole. */
+  readonly twins: readonly (readonly (readonly ControlPoint[])[])[];
+}
+
+/** Gives joined patches the same clamped knots along their interfaces, so that moving twins together keeps them joined. */
+export function shapeOf(geometry: Geometry, given: Model): Shape {
+  const bases = given.lineUses.map((uses) => uses.map(({ line, flipped }) => basisOnLine(given.lines[line], flipped)));
+  const patches = given.patches.map((patch, p) => refineSpline(patch, bases[p]));
+  const model = { ...given, patches };
+  const layout = createLayout(patches, bases, 1);
+  const links = findLinks(model, layout);
+  const groups = new Map<number, ControlPoint[]>();
+  const twins = layout.blocks.map((block, patch) =>
+    Array.from(blockSlots(block), (slot, index) => {
+      const group = cached(groups, linkOf(links, slot).master, (): ControlPoint[] => []);
+      group.push({ patch, index });
+      return group;
+    }),
+  );
+  const data = geometry.patches.map((own, p) => {
+    const unchanged =
+      own.points.length === twins[p].length &&
+      own.knots.every(
+        (knots, d) => knots[0] === knots[own.degrees[d]] && knots.at(-1) === knots.at(-1 - own.degrees[d]),
+      );
+    return unchanged
+      ? own
+      : { ...toPatchData(patches[p], 3), points: controlPoints(patches[p]).map((point) => toUserPoint(model, point)) };
+  });
+  return { geometry: { ...geometry, patches: data }, model, twins };
+}
+
+export function twinsOf({ twins }: Shape, { patch, index }: ControlPoint): readonly ControlPoint[] {
+  const group = twins[patch]?.[index];
+  if (!group) throw new InputError(`there is no control point ${index} of patch ${patch}`);
+  return group;
+}
+
+/** `position` is in the user's coordinates. The result is not checked. */
+export function withPointAt(shape: Shape, point: ControlPoint, position: Point): Shape {
+  const { geometry, model } = shape;
+  if (position.length < model.spaceDimension || !position.every(Number.isFinite)) {
+    throw new InputError(`a point of this model has ${model.spaceDimension} finite coordinates`);
+  }
+  const [data, patches] = [[...geometry.patches], [...model.patches]];
+  const inModel = toModelPoint(model, position);
+  for (const { patch, index } of twinsOf(shape, point)) {
+    const moved = data[patch].points[index].map((x, i) => (i < model.spaceDimension ? position[i] : x));
+    data[patch] = { ...data[patch], points: data[patch].points.with(index, moved) };
+    const net = patches[patch].net.slice();
+    for (let i = 0; i < model.spaceDimension; i++) net[4 * index + i] = inModel[i] * net[4 * index + 3];
+    patches[patch] = { ...patches[patch], net };
+  }
+  return { ...shape, geometry: { ...geometry, patches: data }, model: { ...model, patches } };
+}
+
+/** Throws if a patch that differs between the two has folded. */
+export function checkUnfolded(before: Model, after: Model): void {
+  const orientation = (patch: Patch) => orientationOf(patch, after.dimension === after.spaceDimension);
+  after.patches.forEach((patch, p) => {
+    if (patch === before.patches[p]) return;
+    const { handedness, fault } = orientation(patch);
+    const tolerated = fault?.kind === 'corner' && orientation(before.patches[p]).fault;
+    if (handedness === after.handedness[p] && (!fault || tolerated)) return;
+    const place = fault ? ` near ${describeModelPoint(after, positionAt(patch, fault.parameters))}` : '';
+    throw new InputError(`that would fold patch ${p}${place}`);
+  });
+}

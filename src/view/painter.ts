@@ -1,0 +1,54 @@
+// What the two ways of drawing have in common.
+import type { Point } from '../linalg/points.ts';
+import type { Solved } from '../live/live-analysis.ts';
+import type { Model } from '../model/model.ts';
+import type { Camera } from './camera.ts';
+import type { Colour } from './colours.ts';
+import type { Plane, Tessellation } from './tessellation.ts';
+
+export type Canvas = HTMLCanvasElement | OffscreenCanvas;
+
+/** A line with round ends; a dot, if its ends are the same. */
+export interface Stroke {
+  from: Point;
+  to: Point;
+  /** In CSS pixels. */
+  width: number;
+  /** With or without alpha. */
+  colour: Colour;
+  /** Drawn even behind the model. */
+  onTop?: boolean;
+}
+
+export interface Picture {
+  camera: Camera;
+  /** The values at the ends of the colour map; null for a plain model. */
+  range: readonly number[] | null;
+  /** Model lengths per unit of the displacement. */
+  deformation: number;
+  knots: boolean;
+  plane?: Plane;
+  /** What marked vertices turn to. */
+  markColour: Colour;
+  strokes: readonly Stroke[];
+}
+
+export interface Painter {
+  /** How many vertices it can keep up with. */
+  readonly budget: number;
+  /** Computes the vertices that later pictures show, and returns a copy. Calls must not overlap. */
+  evaluate(mesh: Tessellation, model: Model, solved: Solved | undefined, channel: number): Promise<Float64Array>;
+  /** Takes note that the marks in the mesh have changed. */
+  remark(): void;
+  /** The canvas holds the picture at once. The promise says when the next one may be drawn. */
+  paint(picture: Picture): Promise<unknown>;
+  dispose(): void;
+}
+
+/** Up and to the left of the eye. */
+export function lightFor({ axes: { right, up, eye } }: Camera): number[] {
+  return eye.map((value, i) => 0.62 * value + 0.66 * up[i] - 0.42 * right[i]);
+}
+
+/** How far strokes come forward in depth, so that those on a surface show. */
+export const STROKE_LIFT = 6e-4;

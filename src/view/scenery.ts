@@ -1,0 +1,257 @@
+// Keeps a picture of a live session up to date.
+import { messageOf } from '../base/errors.ts';
+import { range } from '../base/lists.ts';
+import { boundingBox, type Point } from '../linalg/points.ts';
+import type { LiveSession } from '../live/live-session.ts';
+import { unlessFaulty } from '../live/reshaping.ts';
+import type { ControlPoint, Shape } from '../live/shape.ts';
+import { type Side, sideKey } from '../model/geometry.ts';
+import { basisOnLine } from '../model/knot-lines.ts';
+import { type Model, toModelPoint, toUserPoint } from '../model/model.ts';
+import { select } from '../problem/selectors.ts';
+import { linesOf } from '../problem/statement.ts';
+import { controlPoint, controlPoints } from '../spline/patch.ts';
+import { Camera } from './camera.ts';
+import { COLOURS, mapped } from './colours.ts';
+import { CpuPainter } from './cpu-painter.ts';
+import { GpuPainter } from './gpu-painter.ts';
+import { axesTriad, conditionGlyphs, controlNet, curveStrokes, dotAt } from './overlays.ts';
+import type { Canvas, Painter, Picture, Stroke } from './painter.ts';
+import { DEFAULT_SETTINGS, type ViewSettings } from './settings.ts';
+import { Surface } from './surface.ts';
+import { type Plane, type Tessellation, tessellate, WHOLE } from './tessellation.ts';
+import { type Channel, channelsOf } from './vertex-function.ts';
+
+export interface Legend {
+  quantity: string;
+  quantities: string[];
+  /** At the ends of the colour map: the extremes over the drawn surfaces. */
+  low: number;
+  high: number;
+  /** How many times the displacement is magnified; 0 if it is not shown. */
+  magnification: number;
+}
+
+/** What pointing and dragging have singled out. */
+export interface Emphasis {
+  selected: readonly Side[];
+  hovered?: Side;
+  point?: ControlPoint;
+  /** A folded shape, shown in place of the session's. */
+  refused?: Shape;
+}
+
+function planeOf(model: Model, section: ViewSettings['section']): Plane | undefined {
+  if (!section) return undefined;
+  const axis = 'xyz'.indexOf(section.axis);
+  const { low, high } = boundingBox(model.patches.flatMap(controlPoints));
+  const sign = section.axis === 'y' ? -1 : 1;
+  // A little off, so that it does not lie in a plane of symmetry, where patches often end.
+  return {
+    normal: range(3).map((i) => (i === axis ? sign : 0)),
+    offset: sign * (low[axis] + section.at * (high[axis] - low[axis])) - 1e-4,
+  };
+}
+
+export class Scenery {
+  readonly camera = new Camera();
+  settings = DEFAULT_SETTINGS;
+  emphasis: Emphasis = { selected: [] };
+  surface?: Surface;
+  channel?: Channel;
+  private readonly canvas: Canvas;
+  private readonly session: LiveSession;
+  private readonly tell: (news: { legend: Legend | null } | { fault: string }) => void;
+  private painter?: { device: GPUDevice | null; own: Painter };
+  private meshed?: { mesh: Tessellation; plane?: Plane; key: unknown[] };
+  /** The model that the camera's coordinates belong to. */
+  private framed?: Model;
+  private unframed?: Model;
+  private range: number[] | null = null;
+  private glyphs: ((eye: Point) => Stroke[])[] = [];
+  private due = { vertices: false, picture: false };
+  private working?: Promise<void>;
+  private pixelRatio = 1;
+
+  constructor(canvas: Canvas, session: LiveSession, tell: Scenery['tell']) {
+    this.canvas = canvas;
+    this.session = session;
+    this.tell = tell;
+  }
+
+  get model(): Model {
+    return (this.emphasis.refused ?? this.session.shape).model;
+  }
+
+  resize(width: number, height: number, pixelRatio: number): void {
+    [this.camera.width, this.camera.height, this.pixelRatio] = [
+      Math.max(1, width),
+      Math.max(1, height),
+      Math.min(2, pixelRatio),
+    ];
+    void this.update('picture');
+  }
+
+  /** The first picture of the session's present model will show all of it. */
+  forgetCamera(): void {
+    this.unframed = this.session.original.model;
+  }
+
+  fit(): void {
+    const { surface } = this;
+    if (!surface) return;
+    const step = Math.ceil(surface.count / 5000);
+    this.camera.fit(range(surface.count / step).map((i) => surface.position(i * step)));
+  }
+
+  /** Requests pile up while the device is busy, and are served together. */
+  update(what: keyof Scenery['due']): Promise<void> {
+    this.due[what] = true;
+    this.working ??= this.work();
+    return this.working;
+  }
+
+  private async work(): Promise<void> {
+    await Promise.resolve();
+    while (this.due.vertices || this.due.picture) {
+      const { due, session } = this;
+      const [solved, device] = [session.solved, await session.device()];
+      this.due = { vertices: false, picture: false };
+      try {
+        if (!this.painter || this.painter.device !== device) {
+          this.painter?.own.dispose();
+          this.painter = { device, own: device ? new GpuPainter(this.canvas, device) : new CpuPainter(this.canvas) };
+          due.vertices = true;
+        }
+        if (due.vertices) await this.evaluate(this.painter.own);
+        await this.paint();
+      } catch (error) {
+        // A field that has just been freed, or a device that has just been lost, is followed by another request.
+        if (solved === session.solved && device === (await session.device())) this.tell({ fault: messageOf(error) });
+      }
+    }
+    this.working = undefined;
+  }
+
+  private meshFor(painter: Painter): NonNullable<Scenery['meshed']> {
+    const { problem, model: original } = this.session.original;
+    const { section } = this.settings;
+    const key = [original, painter, JSON.stringify(section), section && this.model];
+    if (this.meshed?.key.every((part, i) => part === key[i])) return this.meshed;
+    const lines = unlessFaulty(() => linesOf(problem, original, 1)) ?? original.lines;
+    const bases = original.lineUses.map((uses) => uses.map(({ line, flipped }) => basisOnLine(lines[line], flipped)));
+    const plane = planeOf(original, section);
+    this.meshed = { key, plane, mesh: tessellate(this.model, bases, painter.budget, plane) };
+    return this.meshed;
+  }
+
+  private async evaluate(painter: Painter): Promise<void> {
+    const { model, settings, session } = this;
+    const { mesh, plane } = this.meshFor(painter);
+    const [solved, { problem, model: original }] = [session.solved, session.original];
+    const channels = solved ? channelsOf(solved.statement) : [];
+    const index = Math.max(
+      0,
+      channels.findIndex(({ name }) => name === settings.quantity),
+    );
+    const surface = new Surface(mesh, await painter.evaluate(mesh, model, solved, index), plane);
+    const { low, high, reach } = surface.extremes();
+    const channel: Channel | undefined = channels[index];
+    surface.deformation = reach > 0 && !settings.controlNet ? settings.deformation / reach : 0;
+    // A field that is constant but for round-off gets one colour.
+    const least = 1e-4 * Math.max(-low, high) || 1;
+    this.range = channel ? (high - low < least ? [low - 5e3 * least, high + 5e3 * least] : [low, high]) : null;
+    [this.surface, this.channel] = [surface, channel];
+    this.glyphs = (settings.conditions ? (problem.boundary ?? []) : []).flatMap((condition) => {
+      const selection = unlessFaulty(() => select(original, condition.on));
+      return selection ? [conditionGlyphs(surface, model, condition, selection)] : [];
+    });
+    if (original === this.unframed) [this.framed, this.unframed] = [undefined, undefined];
+    this.frame(model);
+    if (!solved || !channel || !this.range) return this.tell({ legend: null });
+    const [from, to] = this.range.map((value) => channel.offset + channel.scale * value);
+    const magnification = (surface.deformation * model.size) / solved.statement.scales.field;
+    this.tell({
+      legend: {
+        quantity: channel.name,
+        quantities: channels.map(({ name }) => name),
+        low: from,
+        high: to,
+        magnification,
+      },
+    });
+  }
+
+  private frame(model: Model): void {
+    const { camera, framed } = this;
+    this.framed = model;
+    if (framed?.spaceDimension === model.spaceDimension) {
+      camera.target = toModelPoint(model, toUserPoint({ ...framed, spaceDimension: 3 }, camera.target));
+      camera.span *= framed.size / model.size;
+      return;
+    }
+    camera.lookFrom(model.spaceDimension < 3 ? 'above' : 'corner');
+    this.fit();
+  }
+
+  /** Marks the faces that are singled out, and returns the strokes for all that is not a face. */
+  private strokesOver(surface: Surface, painter: Painter): Stroke[] {
+    const {
+      model,
+      camera,
+      range: values,
+      emphasis: { selected, hovered, point, refused },
+    } = this;
+    const chosen = new Set(selected.map(sideKey));
+    const { spans, sheets } = surface.mesh;
+    const strokes = sheets.flatMap((sheet) => {
+      const isHovered = hovered?.patch === sheet.patch && hovered.side === sheet.side;
+      const mark = refused ? 0.6 : sheet.side !== WHOLE && chosen.has(sideKey(sheet)) ? 0.85 : isHovered ? 0.3 : 0;
+      if (sheet.counts.length > 1) {
+        if (spans[4 * sheet.first + 3] === Math.fround(mark)) return [];
+        for (let i = 0; i < sheet.counts[0] * sheet.counts[1]; i++) spans[4 * (sheet.first + i) + 3] = mark;
+        return [null];
+      }
+      const colourAt = (vertex: number) =>
+        values ? mapped((surface.value(vertex) - values[0]) / (values[1] - values[0])) : COLOURS.plain;
+      if (sheet.side === WHOLE) return curveStrokes(surface, sheet, 7, colourAt);
+      return mark && !refused ? curveStrokes(surface, sheet, 3 + 4 * mark, () => COLOURS.marked) : [];
+    });
+    if (strokes.includes(null)) painter.remark();
+    const { eye } = camera.axes;
+    const handle = point && model.patches[point.patch] && controlPoint(model.patches[point.patch], point.index);
+    return [
+      ...strokes.filter((stroke) => stroke !== null),
+      ...this.glyphs.flatMap((glyph) => glyph(eye)),
+      ...(this.settings.controlNet ? controlNet(model) : []),
+      ...(this.settings.controlNet && handle
+        ? [dotAt(handle, 16, refused ? COLOURS.refused : COLOURS.marked, true)]
+        : []),
+      ...axesTriad(camera, Math.max(2, model.spaceDimension)),
+    ];
+  }
+
+  /** The canvas can be read right after this call. */
+  paint(): Promise<unknown> | undefined {
+    const { surface, camera, canvas, painter } = this;
+    if (!surface || !painter) return undefined;
+    const [width, height] = [camera.width, camera.height].map((pixels) => Math.round(pixels * this.pixelRatio));
+    if (canvas.width !== width || canvas.height !== height) [canvas.width, canvas.height] = [width, height];
+    const picture: Picture = {
+      camera,
+      range: this.range,
+      deformation: surface.deformation,
+      knots: this.settings.knots,
+      plane: surface.plane,
+      markColour: this.emphasis.refused ? COLOURS.refused : COLOURS.marked,
+      strokes: this.strokesOver(surface, painter.own),
+    };
+    return painter.own.paint(picture);
+  }
+
+  dispose(): void {
+    this.due = { vertices: false, picture: false };
+    this.painter?.own.dispose();
+    this.surface = undefined;
+  }
+}

@@ -1,0 +1,171 @@
+// The parameter points at which a model is drawn, and the triangles between them.
+import { product, range, sum, unflatten, without } from '../base/lists.ts';
+import { dot } from '../linalg/points.ts';
+import type { Side } from '../model/geometry.ts';
+import type { Model } from '../model/model.ts';
+import { type Basis, pointsInSpans, spanEnds } from '../spline/basis.ts';
+import { positionsOnGrid } from '../spline/evaluate.ts';
+import { axisOf, endOf, stridesOf } from '../spline/patch.ts';
+
+/** In place of a side: the inside of a curve or surface, and the face that a section leaves. */
+export const [WHOLE, CUT] = [6, 7];
+
+/** A grid of vertices on one side of a patch, or on all of a curve or surface. */
+export interface Sheet extends Side {
+  first: number;
+  counts: readonly number[];
+}
+
+export interface Tessellation {
+  /** [vertex][u, v, w, 8 × patch + side] */
+  points: Float32Array;
+  /** [vertex][4]: the parameters counted in knot spans, and a place for the vertex's mark. */
+  spans: Float32Array;
+  triangles: Uint32Array;
+  sheets: readonly Sheet[];
+}
+
+/** What lies where normal · x > offset is cut away. */
+export interface Plane {
+  normal: readonly number[];
+  offset: number;
+}
+
+/** Derivatives are not finite at a pole itself. */
+const OFF_POLE = 2e-4;
+const SMOOTH_CELLS = 48;
+
+function spanCoordinate(ends: readonly number[], t: number): number {
+  let [low, high] = [0, ends.length - 1];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (ends[middle] <= t) low = middle;
+    else high = middle;
+  }
+  return low + (t - ends[low]) / (ends[high] - ends[low]);
+}
+
+/** About `density` times the cells that make a patch look smooth; the geometry's own knots are always among the points. */
+function pointsAlong(geometry: Basis, spans: number, density: number): number[] {
+  const ends = spanEnds(geometry);
+  const cells = density * Math.max(geometry.degree > 1 ? SMOOTH_CELLS : 8, Math.min(4 * spans, 400));
+  const parts = Math.max(1, Math.round(cells / (ends.length - 1)));
+  return [
+    ...pointsInSpans(
+      ends,
+      range(parts).map((k) => k / parts),
+    ),
+    1,
+  ];
+}
+
+/** The six tetrahedra of a cell, by the corners' bits. */
+const TETRAHEDRA = [
+  [1, 3],
+  [1, 5],
+  [2, 3],
+  [2, 6],
+  [4, 5],
+  [4, 6],
+].map(([a, b]) => [0, a, b, 7]);
+
+/** Marching tetrahedra. `vertexBetween` gives the vertex on the edge between two grid points. */
+function cutCells(
+  heights: readonly number[],
+  counts: readonly number[],
+  vertexBetween: (a: number, b: number) => number,
+  triangles: number[],
+): void {
+  const strides = stridesOf(counts);
+  const corners = range(8).map((bits) => sum(strides.map((stride, d) => stride * ((bits >> d) & 1))));
+  for (let first = 0; first + corners[7] < heights.length; first++) {
+    if (corners.every((step) => heights[first + step] > 0 === heights[first] > 0)) continue;
+    if (unflatten(first, counts).some((i, d) => i === counts[d] - 1)) continue;
+    for (const tetrahedron of TETRAHEDRA) {
+      const points = tetrahedron.map((corner) => first + corners[corner]);
+      const [above, below] = [true, false].map((side) => points.filter((point) => heights[point] > 0 === side));
+      const ring = above.flatMap((a) => below.map((b) => vertexBetween(a, b)));
+      if (ring.length > 2) triangles.push(ring[0], ring[1], ring[2]);
+      if (ring.length > 3) triangles.push(ring[1], ring[3], ring[2]);
+    }
+  }
+}
+
+/** `fieldBases` give the knot lines. A solid shows its free sides and the cut; other models show all, and their sides. */
+export function tessellate(
+  model: Model,
+  fieldBases: readonly (readonly Basis[])[],
+  budget: number,
+  plane?: Plane,
+): Tessellation {
+  const ends = fieldBases.map((bases) => bases.map(spanEnds));
+  const faces = [
+    ...(model.dimension < 3 ? model.patches.map((_, patch) => ({ patch, side: WHOLE })) : []),
+    ...model.freeSides,
+  ];
+  const gridOf = ({ patch, side }: Side, density: number): number[][] =>
+    model.patches[patch].bases.map((basis, d) =>
+      d === axisOf(side) ? [endOf(side)] : pointsAlong(basis, ends[patch][d].length - 1, density),
+    );
+  const wanted = sum(faces.map((face) => product(gridOf(face, 1).map(({ length }) => length))));
+  const density = Math.min(1.5, Math.sqrt(budget / wanted));
+  const poles = new Set(model.poles.map(({ patch, side }) => 8 * patch + side));
+  const [points, spans, triangles]: number[][] = [[], [], []];
+  const addVertex = ({ patch, side }: Side, parameters: readonly number[]): number => {
+    for (let d = 0; d < 3; d++) {
+      const [low, high] = [0, 1].map((end) => (poles.has(8 * patch + 2 * d + end) ? OFF_POLE : 0));
+      points.push(Math.max(low, Math.min(1 - high, parameters[d] ?? 0)));
+      spans.push(d < parameters.length ? spanCoordinate(ends[patch][d], parameters[d]) : 0);
+    }
+    spans.push(0);
+    return points.push(8 * patch + side) / 4 - 1;
+  };
+  const sheets = faces.map((face) => {
+    const grid = gridOf(face, density);
+    const sizes = grid.map(({ length }) => length);
+    const [first, counts] = [points.length / 4, without(sizes, axisOf(face.side))];
+    for (let flat = 0; flat < product(sizes); flat++)
+      addVertex(
+        face,
+        unflatten(flat, sizes).map((i, d) => grid[d][i]),
+      );
+    const [across, along = 1] = counts;
+    for (let j = 1; j < along; j++) {
+      for (let i = 1, at = first + j * across + 1; i < across; i++, at++)
+        triangles.push(at - across - 1, at - across, at, at - across - 1, at, at - 1);
+    }
+    return { ...face, first, counts };
+  });
+  model.patches.forEach((shape, patch) => {
+    if (!plane || model.dimension < 3) return;
+    const whole = product(gridOf({ patch, side: CUT }, density).map(({ length }) => length));
+    const grid = gridOf(
+      { patch, side: CUT },
+      density * Math.min(1, Math.cbrt((3 * budget) / model.patches.length / whole)),
+    );
+    const counts = grid.map(({ length }) => length);
+    const heights = positionsOnGrid(shape, grid).map((position) => dot(plane.normal, position) - plane.offset);
+    const known = new Map<number, number>();
+    const vertexBetween = (a: number, b: number): number => {
+      const key = a * heights.length + b;
+      if (!known.has(key)) {
+        const [from, to, share] = [unflatten(a, counts), unflatten(b, counts), heights[a] / (heights[a] - heights[b])];
+        known.set(
+          key,
+          addVertex(
+            { patch, side: CUT },
+            grid.map((list, d) => list[from[d]] + share * (list[to[d]] - list[from[d]])),
+          ),
+        );
+      }
+      return known.get(key) as number;
+    };
+    cutCells(heights, counts, vertexBetween, triangles);
+  });
+  return {
+    points: new Float32Array(points),
+    spans: new Float32Array(spans),
+    triangles: new Uint32Array(triangles),
+    sheets,
+  };
+}

@@ -1,0 +1,210 @@
+// The workbench's worker: it reads, solves and draws, so that the page never waits.
+import { InputError, messageOf } from '../../base/errors.ts';
+import { type JsonDocument, parseJson } from '../../formats/json.ts';
+import { type LiveEvent, LiveSession } from '../../live/live-session.ts';
+import { unlessFaulty } from '../../live/reshaping.ts';
+import { type Geometry, type Side, sideKey } from '../../model/geometry.ts';
+import { constantAxes } from '../../problem/conditions.ts';
+import { BROWSER } from '../../problem/platform.ts';
+import { FORMAT_VERSION, type Problem } from '../../problem/schema.ts';
+import { select } from '../../problem/selectors.ts';
+import type { Solution } from '../../problem/solution.ts';
+import type { Progress } from '../../problem/stopwatch.ts';
+import type { ViewInput } from '../../view/input.ts';
+import type { Legend } from '../../view/scenery.ts';
+import type { ViewSettings } from '../../view/settings.ts';
+import { Viewer, type ViewerNews } from '../../view/viewer.ts';
+import { type Project, projectFile, referenceIn } from '../state/project.ts';
+import type { State } from '../state/workbench.ts';
+import { isProblem, MissingGeometry, projectOf, type TextFile, textOf } from './opening.ts';
+import { snapshot } from './snapshot.ts';
+
+export interface Fault {
+  message: string;
+  line?: number;
+  /** The text is not JSON, so the panel cannot edit it. */
+  unreadable: boolean;
+}
+
+/** What the panel needs to know of a problem. */
+export interface Outline {
+  problem: Omit<Problem, 'geometry'>;
+  dimension: number;
+  spaceDimension: number;
+  patches: number;
+  unit?: string;
+  /** The sides that each condition picks. */
+  conditionSides: Side[][];
+  /** For each side that lies in a plane of constant x, y or z, that axis. By `sideKey`. */
+  flatAxes: Partial<Record<number, 'x' | 'y' | 'z'>>;
+}
+
+export type Result = Omit<Solution, 'evaluate' | 'toVtu'>;
+
+export type EngineNews =
+  Partial<Omit<State, 'progress'>> | { progress: Progress } | { reshapedTo: Problem & { geometry: Geometry } };
+
+/** The problem with the attached geometry in place of its name. Nothing is ever fetched. */
+function problemOf(value: unknown, { attached }: Project): unknown {
+  const reference = referenceIn(value);
+  if (!reference) return value;
+  if (reference.file !== attached?.name)
+    throw new InputError(`the file ${reference.file} is not open; drop it onto the page`, { path: ['geometry'] });
+  const { file: _, ...settings } = reference;
+  return { ...(value as object), geometry: { ...attached.geometry, ...settings } };
+}
+
+export class Engine {
+  private canvas?: OffscreenCanvas;
+  private tell: (news: EngineNews) => void = () => {};
+  private live?: { session: LiveSession; viewer: Viewer };
+  private document?: JsonDocument;
+  /** Whether the session holds the project as it stands. */
+  private current = false;
+  private size?: ViewInput;
+  private settings: Partial<ViewSettings> = {};
+  private legend: Legend | null = null;
+  private waiting?: TextFile;
+  private loading: Promise<unknown> = Promise.resolve();
+
+  /** Returns whether there is a WebGPU adapter. */
+  async start(canvas: OffscreenCanvas, tell: (news: EngineNews) => void): Promise<boolean> {
+    [this.canvas, this.tell] = [canvas, tell];
+    return Boolean(await BROWSER.device());
+  }
+
+  async read(files: File[]): Promise<Project> {
+    const texts = await Promise.all(files.map(textOf));
+    const { waiting } = this;
+    this.waiting = undefined;
+    return projectOf(texts, waiting).catch((error: unknown) => {
+      if (error instanceof MissingGeometry) this.waiting = texts.find(isProblem);
+      throw error;
+    });
+  }
+
+  private fail(error: unknown): void {
+    const { line, path } = error instanceof InputError ? error.place : { line: undefined, path: undefined };
+    const message = error instanceof InputError ? new InputError(error.reason, { path }).message : messageOf(error);
+    this.tell({
+      status: 'failed',
+      result: undefined,
+      fault: { message, unreadable: !this.document, line: line ?? (path && this.document?.lineOf(path)) },
+    });
+  }
+
+  private onEvent(event: LiveEvent): void {
+    if (!this.current) return;
+    if (event.type === 'progress') this.tell({ progress: event.progress });
+    else if (event.type === 'failed') this.fail(event.error);
+    else if (event.type === 'shape') this.tell({ result: undefined });
+    else if (event.type === 'solved')
+      this.tell({ status: 'solved', fault: undefined, result: JSON.parse(JSON.stringify(event.solution)) as Result });
+    else this.tell({ status: event.type });
+  }
+
+  private onNews(news: ViewerNews): void {
+    if ('legend' in news) this.legend = news.legend;
+    if ('fault' in news) this.tell({ notice: `The picture could not be drawn: ${news.fault}` });
+    else if ('refusal' in news) this.tell({ notice: news.refusal ? `Refused: ${news.refusal}.` : undefined });
+    else if (!('reshaped' in news)) this.tell(news);
+    else if (this.live) {
+      this.tell({ reshapedTo: this.live.session.problem });
+      this.tellOutline(this.live.session);
+    }
+  }
+
+  private tellOutline({ original, shape, problem: { geometry, ...problem } }: LiveSession): void {
+    const { model } = original;
+    const conditionSides = (original.problem.boundary ?? []).map(
+      ({ on }) => unlessFaulty(() => select(model, on).sides) ?? [],
+    );
+    const flatAxes = Object.fromEntries(
+      model.freeSides.map((side) => [sideKey(side), (['x', 'y', 'z'] as const)[constantAxes(shape.model, side)[0]]]),
+    );
+    this.tell({
+      outline: {
+        problem,
+        dimension: model.dimension,
+        spaceDimension: model.spaceDimension,
+        patches: model.patches.length,
+        unit: geometry.unit,
+        conditionSides,
+        flatAxes,
+      },
+    });
+  }
+
+  private async begin(problem: unknown): Promise<NonNullable<Engine['live']>> {
+    const session = await LiveSession.create(problem, {}, BROWSER);
+    const viewer = new Viewer(this.canvas as OffscreenCanvas, session, (news) => this.onNews(news));
+    session.subscribe((event) => this.onEvent(event));
+    if (this.size) viewer.input(this.size);
+    void viewer.configure(this.settings);
+    return { session, viewer };
+  }
+
+  /** Takes a project and starts to solve it. `isNew` resets the camera. A faulty one leaves the last model in view. */
+  load(project: Project, isNew: boolean): Promise<unknown> {
+    this.loading = this.loading.then(async () => {
+      try {
+        [this.current, this.document] = [false, undefined];
+        this.live?.session.cancel();
+        this.document = parseJson(project.text);
+        const problem = problemOf(this.document.value, project);
+        if (this.live) await this.live.session.setProblem(problem);
+        this.live ??= await this.begin(problem);
+        const { session, viewer } = this.live;
+        if (isNew) viewer.scenery.forgetCamera();
+        if (isNew) viewer.select([]);
+        this.current = true;
+        this.tell({ fault: undefined });
+        this.tellOutline(session);
+        // The geometry is shown first. A failure comes as an event.
+        await viewer.scenery.update('vertices');
+        session.solve().catch(() => null);
+      } catch (error) {
+        this.fail(error);
+      }
+    });
+    return this.loading;
+  }
+
+  input(input: ViewInput): void {
+    if (input.type === 'resize') this.size = input;
+    if (!this.live) return;
+    this.live.viewer.reshapable = this.current;
+    this.live.viewer.input(input);
+  }
+
+  configure(changes: Partial<ViewSettings>): void {
+    Object.assign(this.settings, changes);
+    void this.live?.viewer.configure(changes);
+  }
+
+  select(sides: readonly Side[]): void {
+    this.live?.viewer.select(sides);
+  }
+
+  cancel(): void {
+    this.live?.session.cancel();
+  }
+
+  projectFile(project: Project): string {
+    parseJson(project.text);
+    return projectFile(project, FORMAT_VERSION);
+  }
+
+  vtu(): Blob {
+    const solution = this.current && this.live?.session.solution;
+    if (!solution) throw new Error('There is no solution to export yet.');
+    return new Blob([solution.toVtu()]);
+  }
+
+  async png(background: string, ink: string): Promise<Blob> {
+    if (!this.live || !this.canvas) throw new Error('There is no picture yet.');
+    await this.live.viewer.scenery.update('picture');
+    void this.live.viewer.scenery.paint();
+    return snapshot(this.canvas, this.legend, background, ink);
+  }
+}

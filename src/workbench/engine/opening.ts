@@ -1,0 +1,85 @@
+// Makes a project of the files that a user drops.
+import { InputError, placing } from '../../base/errors.ts';
+import { product, sum } from '../../base/lists.ts';
+import { parseJson } from '../../formats/json.ts';
+import { readGeometry } from '../../formats/read-geometry.ts';
+import { checkFileSize, decodeText } from '../../formats/text.ts';
+import type { Geometry } from '../../model/geometry.ts';
+import { bodiesOf, type Model, toUserPoint } from '../../model/model.ts';
+import { loadGeometry, modelOfFile } from '../../problem/load-model.ts';
+import { checkProblem, type Problem } from '../../problem/schema.ts';
+import { positionAt } from '../../spline/evaluate.ts';
+import { edited, OWN_GEOMETRY, type Project, problemText, referenceIn } from '../state/project.ts';
+
+export interface TextFile {
+  name: string;
+  text: string;
+}
+
+const FIRST_UNKNOWNS = 4000;
+
+/** Heat from within, which any geometry can take. */
+function firstProblem(name: string, model: Model): Problem {
+  const spans = sum(model.lineUses.map((uses) => product(uses.map(({ line }) => model.lines[line].breaks.length + 1))));
+  const subdivide = Math.max(1, Math.min(32, Math.floor((FIRST_UNKNOWNS / spans) ** (1 / model.dimension)) - 2));
+  const open = new Set(model.freeSides.map(({ patch }) => patch));
+  const corners = bodiesOf(model)
+    .filter((body) => !body.some((patch) => open.has(patch)))
+    .map(([patch]) => ({ at: toUserPoint(model, positionAt(model.patches[patch], [0, 0, 0])) }));
+  return {
+    title: name.replace(/\.\w+$/, ''),
+    geometry: name,
+    space: { degree: 3, subdivide },
+    physics: { type: 'poisson', conductivity: 1, source: 1 },
+    boundary: [...(open.size ? ['all' as const] : []), ...corners].map((on) => ({ on, value: 0 })),
+  };
+}
+
+export async function textOf(file: File): Promise<TextFile> {
+  const { name } = file;
+  const named = <T>(action: () => T): T => placing((place) => ({ ...place, file: name }), action);
+  named(() => checkFileSize(file.size));
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  return { name, text: named(() => decodeText(bytes)) };
+}
+
+export const isProblem = ({ text }: TextFile): boolean =>
+  /^\s*[{/]/.test(text) && /"(physics|geometry)"\s*:/.test(text);
+
+export class MissingGeometry extends InputError {}
+
+const baseName = (path: string): string => path.replace(/^.*[/\\]/, '');
+
+async function projectOfProblem({ name, text }: TextFile, others: readonly TextFile[]): Promise<Project> {
+  const document = placing(
+    (place) => ({ ...place, file: name }),
+    () => parseJson(text),
+  );
+  const withLine = (error: unknown): never => {
+    if (!(error instanceof InputError) || error.place.file) throw error;
+    throw new InputError(error.reason, { ...error.place, file: name, line: document.lineOf(error.place.path ?? []) });
+  };
+  const problem = await (async () => checkProblem(document.value))().catch(withLine);
+  const reference = referenceIn(problem);
+  const source = reference && others.find((other) => baseName(other.name) === baseName(reference.file));
+  if (reference && !source)
+    throw new MissingGeometry(`it needs the geometry file ${baseName(reference.file)}; open that next`, { file: name });
+  const read = async () => ({ content: new TextEncoder().encode(source?.text), name: source?.name ?? '' });
+  const { geometry } = await loadGeometry(problem, read).catch(withLine);
+  return reference
+    ? { text, attached: { name: reference.file, geometry } }
+    : { text: edited(text, ['geometry'], OWN_GEOMETRY), attached: { name: OWN_GEOMETRY, geometry } };
+}
+
+/** `waiting` is a problem from before that lacked its geometry. */
+export async function projectOf(files: readonly TextFile[], waiting?: TextFile): Promise<Project> {
+  const [problems, others] = [true, false].map((wanted) => files.filter((file) => isProblem(file) === wanted));
+  if (problems.length > 1 || (!problems.length && others.length > 1))
+    throw new InputError('open one problem, or one geometry, at a time');
+  if (problems.length) return projectOfProblem(problems[0], others);
+  const [{ name, text }] = others;
+  if (waiting && baseName(referenceIn(parseJson(waiting.text).value)?.file ?? '') === name)
+    return projectOfProblem(waiting, others);
+  const geometry: Geometry = await readGeometry(text, name);
+  return { text: problemText(firstProblem(name, modelOfFile(geometry, name))), attached: { name, geometry } };
+}
