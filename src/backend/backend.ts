@@ -38,13 +38,16 @@ export interface Backend {
 
   /** A new vector of zeros, or of the given values. */
   vector(content: number | Float64Array): Vector;
+  /** A vector that nothing will write to, so that it need not be a copy. */
+  constant(values: Float64Array): Vector;
   free(vector: Vector): void;
   /** Reserves a work vector that is shared by all users of the same name. Its content is arbitrary. */
   scratch(name: string, length: number): () => Vector;
   write(vector: Vector, values: Float64Array): void;
   /** Finishes all queued work and returns copies of the vectors. */
   read(...vectors: Vector[]): Promise<Float64Array[]>;
-  copy(source: Vector, target: Vector, targetOffset?: number): void;
+  /** Copies as much as both have room for. */
+  copy(source: Vector, target: Vector, targetOffset?: number, sourceOffset?: number): void;
 
   /** y = a x + b y over x's length or y's, whichever is less. A zero b discards y, whatever it holds. */
   combine(y: Vector, a: Factor, x: Vector, b: Factor): void;
@@ -53,6 +56,10 @@ export interface Backend {
   /** y = √(y / x), entry by entry; zero where y is zero. */
   rootOfRatio(y: Vector, x: Vector): void;
   dot(x: Vector, y: Vector, scalars: Vector, slot: number): void;
+  /** For stacks of vectors of this length: sets `sums`, as [part][row of x][row of y], to parts of their dot products. */
+  gram(x: Vector, y: Vector, length: number, sums: Vector): void;
+  /** For stacks of vectors of this length: result = matrix × x, where the matrix is [row of result][row of x]. */
+  mix(matrix: Vector, x: Vector, length: number, result: Vector): void;
   /** Replaces the scalars by expressions of them; they are the expressions' parameter inputs. */
   scalarStep(next: readonly Expression[]): (scalars: Vector) => void;
   /** Sets the rows' targets, or adds to them. Input and output may be the same if no target is also a column. */
@@ -61,6 +68,8 @@ export interface Backend {
   contraction(plan: ContractionPlan): Kernel;
   march(plan: MarchPlan): (input: Vector | null, output: Vector) => void;
   sampling(plan: SamplingPlan): (output: Vector) => void;
+  /** Arithmetic at each of `count` points, on stored values as geometry inputs and the input as field. All are [entry][point]. */
+  pointwise(outputs: readonly Expression[], stored: Vector, count: number): Kernel;
   bandProduct(plan: BandPlan): (matrix: Vector, input: Vector, output: Vector) => void;
   /** From samples of a form's tangent, through element matrices, which are added to a band matrix. */
   assembly?(plan: AssemblyPlan): Kernel;

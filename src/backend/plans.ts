@@ -82,6 +82,8 @@ export function marchExtent({ axes, from, to }: Pick<MarchJob, 'axes' | 'from' |
 export interface SamplingPlan {
   scene: Scene;
   outputs: readonly Expression[];
+  /** Only the CPU back end goes above 1. */
+  geometryOrder?: number;
   jobs: readonly { patch: number; grid: readonly (readonly number[])[]; output: Channels }[];
 }
 

@@ -6,6 +6,7 @@ export const LIMITS = {
   patches: 20_000,
   fileBytes: 64 * 2 ** 20,
   exportedEntries: 200_000_000,
+  modes: 100,
   nesting: 64,
   formulaLength: 10_000,
 } as const;

@@ -8,7 +8,7 @@ import { loadModel } from '../problem/load-model.ts';
 import type { Platform } from '../problem/platform.ts';
 import type { Problem } from '../problem/schema.ts';
 import { type MeasuredSolve, measuredSolve, type SolveOptions, withBackend } from '../problem/solve.ts';
-import { quadratureOf, stateProblem } from '../problem/statement.ts';
+import { stateProblem } from '../problem/statement.ts';
 import type { BenchCase } from './cases.ts';
 import { type AdapterRates, adapterRates, operatorRates } from './rates.ts';
 
@@ -77,7 +77,7 @@ export async function measureCase(
     adapter: adapter ?? 'CPU',
     patches: statement.model.patches.length,
     degree: largest(statement.space.lines.map(({ degree }) => degree)),
-    quadrature: quadratureOf(problem),
+    quadrature: statement.quadrature,
     operator: problem.solver?.operator ?? 'matrix-free',
     preconditioner: solution.preconditioner,
     precision: solution.precision,

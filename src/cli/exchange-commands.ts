@@ -9,7 +9,7 @@ import { withProblemFile } from '../node/problem-file.ts';
 import { findingsFrom, linearSystemOf } from '../problem/exchange.ts';
 import { loadModel } from '../problem/load-model.ts';
 import { checkProblem } from '../problem/schema.ts';
-import { quadratureOf, type Statement, stateProblem } from '../problem/statement.ts';
+import { type Statement, stateProblem } from '../problem/statement.ts';
 import { checkOutput, type ReportFlags, report } from './solve-command.ts';
 import { complain, print } from './terminal.ts';
 
@@ -31,7 +31,7 @@ export function exportCommand(
     const { stiffness, mass, load, rigidModes } = await linearSystemOf(statement);
     const files = {
       'matrix-market': {
-        'stiffness.mtx': writeSparseMatrix(stiffness, quadratureOf(statement.problem) !== 'weighted'),
+        'stiffness.mtx': writeSparseMatrix(stiffness, statement.quadrature !== 'weighted'),
         'mass.mtx': writeSparseMatrix(mass, true),
         'load.mtx': writeColumns([load]),
         'rigid-modes.mtx': writeColumns(rigidModes),

@@ -1,5 +1,5 @@
 // Writes an expression graph as straight-line code. Only numbers and the fixed names below reach the text.
-import { cached } from '../base/lists.ts';
+import { cached, pieces } from '../base/lists.ts';
 import { type Expression, fold, type InputGroup, isOperation, type Operation } from './expression.ts';
 
 interface Dialect {
@@ -13,7 +13,7 @@ const INFIX: Partial<Record<Operation, string>> = { add: '+', subtract: '-', mul
 const COMPARISONS: Partial<Record<Operation, string>> = { less: '<', atMost: '<=', equal: '==' };
 
 /** Statements that compute each distinct subexpression once, and the names that hold the outputs. */
-function statementsFor(outputs: readonly Expression[], dialect: Dialect): { body: string; results: string[] } {
+function statementsFor(outputs: readonly Expression[], dialect: Dialect): { statements: string[]; results: string[] } {
   const names = new Map<string, string>();
   const results = fold<string>(outputs, ({ kind, value }, operands) => {
     if (kind === 'add' || kind === 'multiply') operands.sort();
@@ -23,7 +23,7 @@ function statementsFor(outputs: readonly Expression[], dialect: Dialect): { body
     else code = INFIX[kind] ? operands.join(` ${INFIX[kind]} `) : dialect.operation(kind, operands);
     return cached(names, code, () => `t${names.size}`);
   });
-  return { body: [...names].map(([code, name]) => dialect.declare(name, code)).join('\n'), results };
+  return { statements: [...names].map(([code, name]) => dialect.declare(name, code)), results };
 }
 
 /** The built-in versions of these are too rough or undefined in places; shaders/functions.wgsl has ours. */
@@ -43,9 +43,9 @@ const WGSL: Dialect = {
 };
 
 /** A WGSL function body that returns the outputs as an array. It reads arrays named after the input groups. */
-export function emitWgsl(outputs: readonly Expression[]): string {
-  const { body, results } = statementsFor(outputs, WGSL);
-  return `${body}\n  return array<f32, ${results.length}>(${results.join(', ')});`;
+export function emitWgsl(outputs: readonly Expression[], type: 'f32' | 'vec4f' = 'f32'): string {
+  const { statements, results } = statementsFor(outputs, WGSL);
+  return `${statements.join('\n')}\n  return array<${type}, ${results.length}>(${results.map((name) => `${type}(${name})`).join(', ')});`;
 }
 
 /** Evaluates at `count` points. Geometry, field and result are [point][entry], with the given entries per point. */
@@ -61,24 +61,57 @@ export type PointFunction = (
   result?: Float64Array,
 ) => Float64Array;
 
-/** Compiles for the host, in f64 or, to see what a GPU would make of it, rounding every step to f32. */
-export function compile(outputs: readonly Expression[], precision: 'f64' | 'f32' = 'f64'): PointFunction {
-  const { body, results } = statementsFor(outputs, {
+export interface HostCode {
+  /** Rounds every step, to see what a GPU would make of it. */
+  inF32?: boolean;
+  /** The result, or the inputs too, are [entry][point] instead, with `count` points to an entry. */
+  byEntry?: 'result' | 'all';
+}
+
+/** Engines leave longer functions unoptimised. */
+const LONGEST_FUNCTION = 700;
+
+/** Cuts a loop's body into functions, which pass values on in the array `kept`. */
+function inShortFunctions(statements: readonly string[], stores: readonly string[]): { before: string; body: string } {
+  const lines = [...statements, ...stores];
+  if (lines.length <= LONGEST_FUNCTION) return { before: '', body: lines.join('\n') };
+  const kept = new Set<number>();
+  const parts = pieces(0, lines.length, LONGEST_FUNCTION).map(({ from, to }) => {
+    const text = lines.slice(from, to).join('\n');
+    return text.replace(/\bt(\d+)/g, (name, number) =>
+      Number(number) < from && kept.add(Number(number)) ? `kept[${number}]` : name,
+    );
+  });
+  const signature = '(q, count, geometry, field, parameter, geometryStride, fieldStride, result)';
+  const keeping = (text: string): string =>
+    text.replace(/const t(\d+) =/g, (start, number) =>
+      kept.has(Number(number)) ? `${start} kept[${number}] =` : start,
+    );
+  return {
+    before: `const kept = new Float64Array(${statements.length});\n${parts.map((text, i) => `function part${i}${signature} {\n${keeping(text)}\n}`).join('\n')}`,
+    body: parts.map((_, i) => `part${i}${signature};`).join('\n'),
+  };
+}
+
+/** Compiles for the host. */
+export function compile(outputs: readonly Expression[], { inF32, byEntry }: HostCode = {}): PointFunction {
+  const { statements, results } = statementsFor(outputs, {
     constant: (value) => `(${value})`,
     input: (group, index) =>
-      group === 'parameter' ? `parameter[${index}]` : `${group}[q * ${group}Stride + ${index}]`,
+      `${group}[${group === 'parameter' ? index : byEntry === 'all' ? `q + count * ${index}` : `q * ${group}Stride + ${index}`}]`,
     operation(name, operands) {
       const [a, b, c] = operands;
       if (COMPARISONS[name]) return `(${a} ${COMPARISONS[name]} ${b} ? 1 : 0)`;
       return name === 'choose' ? `(${a} !== 0 ? ${b} : ${c})` : `Math.${name}(${operands.join(', ')})`;
     },
-    declare: (name, value) => `const ${name} = ${precision === 'f32' ? `Math.fround(${value})` : value};`,
+    declare: (name, value) => `const ${name} = ${inF32 ? `Math.fround(${value})` : value};`,
   });
-  const stores = results.map((name, i) => `result[q * ${results.length} + ${i}] = ${name};`).join('\n');
+  const stores = results.map(
+    (name, i) => `result[${byEntry ? `q + count * ${i}` : `q * ${results.length} + ${i}`}] = ${name};`,
+  );
+  const { before, body } = inShortFunctions(statements, stores);
+  const signature = `(count, { geometry, field, parameter, geometryStride = 0, fieldStride = 0 }, result = new Float64Array(count * ${results.length}))`;
   return new Function(
-    'count',
-    '{ geometry, field, parameter, geometryStride = 0, fieldStride = 0 }',
-    `result = new Float64Array(count * ${results.length})`,
-    `for (let q = 0; q < count; q++) {\n${body}\n${stores}\n}\nreturn result;`,
-  ) as PointFunction;
+    `${before}\nreturn ${signature} => {\nfor (let q = 0; q < count; q++) {\n${body}\n}\nreturn result;\n};`,
+  )() as PointFunction;
 }

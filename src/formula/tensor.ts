@@ -1,5 +1,15 @@
 // Small vectors and matrices of expressions.
-import { add, type Expression, expressionOf, multiply, negate, subtract, type Term } from './expression.ts';
+import {
+  add,
+  divide,
+  type Expression,
+  expressionOf,
+  multiply,
+  negate,
+  sqrt,
+  subtract,
+  type Term,
+} from './expression.ts';
 
 export type Vector = readonly Expression[];
 /** A list of rows. */
@@ -8,6 +18,8 @@ export type Matrix = readonly Vector[];
 export const dot = (a: readonly Term[], b: readonly Term[]): Expression =>
   add(...a.map((value, i) => multiply(value, b[i])));
 export const scale = (factor: Term, a: Vector): Expression[] => a.map((value) => multiply(factor, value));
+export const plus = (a: Vector, b: Vector): Expression[] => a.map((value, i) => add(value, b[i]));
+export const unit = (a: Vector): Expression[] => scale(divide(1, sqrt(dot(a, a))), a);
 export const transpose = (a: Matrix): Matrix => (a[0] ?? []).map((_, j) => a.map((row) => row[j]));
 
 export function cross(a: Vector, b: Vector): Expression[] {

@@ -14,6 +14,10 @@ export class SparseBuilder {
   private values = new Float64Array(64);
   private count = 0;
 
+  get rowCount(): number {
+    return this.targets.length;
+  }
+
   row(target: number): void {
     this.targets.push(target);
     this.starts.push(this.count);

@@ -3,7 +3,8 @@ import type { Backend } from '../backend/backend.ts';
 import { addRange, dotRange } from '../linalg/dense.ts';
 import type { Model } from '../model/model.ts';
 import { netsOf } from '../operators/scene.ts';
-import type { Statement } from '../problem/statement.ts';
+import { analyse } from '../problem/eigen-analysis.ts';
+import { isPlain, type Statement } from '../problem/statement.ts';
 import { type Equilibrium, type Guess, StaticAnalysis } from '../problem/static-analysis.ts';
 import type { Stopwatch } from '../problem/stopwatch.ts';
 import { restated } from './reshaping.ts';
@@ -36,6 +37,11 @@ export class LiveAnalysis {
     return this.history.length > 0;
   }
 
+  /** Shells, weak joints and modes keep data that depends on the shape. */
+  follows(model: Model): boolean {
+    return model === this.first.model || isPlain(this.first);
+  }
+
   /** The last solution, carried on as far as the net has gone on in the direction of its last step. */
   private guessFor(net: Float64Array): Guess | undefined {
     const [last, before] = this.history;
@@ -54,7 +60,7 @@ export class LiveAnalysis {
     const [statement, net] = [restated(this.first, model), netsOf(model.patches)];
     backend.signal = signal;
     watch.follow(backend.statistics);
-    const equilibrium = await analysis.solve(statement, watch, this.guessFor(net));
+    const equilibrium = await analyse(analysis, statement, watch, this.guessFor(net));
     // A view reads the field next, so the upload of a refined one must not wait in the queue.
     if (equilibrium.refined) await backend.read();
     this.history = [{ field: equilibrium.field, reference: equilibrium.reference, net }, ...this.history.slice(0, 1)];

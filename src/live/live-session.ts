@@ -187,7 +187,10 @@ export class LiveSession {
   }
 
   private async createAnalysis(share: number, watch: Stopwatch): Promise<LiveAnalysis> {
-    const { problem, model } = this.given;
+    const {
+      problem,
+      shape: { model },
+    } = this;
     // A stored matrix would not follow the shape.
     const matrixFree: Problem = { ...problem, solver: { ...problem.solver, operator: 'matrix-free' } };
     const statement = stateProblem(share < 1 ? coarsened(matrixFree, share, model.dimension) : matrixFree, model);
@@ -221,9 +224,14 @@ export class LiveSession {
       signal,
       onProgress: (progress) => kind === 'full' && !signal.aborted && this.emit({ type: 'progress', progress }),
     });
+    const drop = (): void => {
+      analyses[kind]?.backend.dispose();
+      analyses[kind] = undefined;
+    };
     this.running = { controller, following };
     try {
       watch.onStage('setup');
+      if (analyses[kind]?.follows(shape.model) === false) drop();
       analyses[kind] ??= await this.createAnalysis(share, watch);
       const analysis = analyses[kind];
       const solved = await analysis.solve(shape.model, watch, signal);
@@ -238,10 +246,7 @@ export class LiveSession {
       this.emit(current ? { type: 'solved', solution: current } : { type: 'preview' });
       return current;
     } catch (error) {
-      if (!analyses[kind]?.isPrimed) {
-        analyses[kind]?.backend.dispose();
-        analyses[kind] = undefined;
-      }
+      if (!analyses[kind]?.isPrimed) drop();
       if (signal.aborted) return null;
       this.solved = undefined;
       this.emit({ type: 'failed', error });

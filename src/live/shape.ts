@@ -83,6 +83,9 @@ export function checkUnfolded(before: Model, after: Model): void {
   const orientation = (patch: Patch) => orientationOf(patch, after.dimension === after.spaceDimension);
   after.patches.forEach((patch, p) => {
     if (patch === before.patches[p]) return;
+    if (after.stretches.some((stretch) => stretch.patch === p || stretch.side.patch === p)) {
+      throw new InputError(`patch ${p} meets another without matching it, and would come away`);
+    }
     const { handedness, fault } = orientation(patch);
     const tolerated = fault?.kind === 'corner' && orientation(before.patches[p]).fault;
     if (handedness === after.handedness[p] && (!fault || tolerated)) return;

@@ -4,7 +4,7 @@ import { type Box, boundingBox, boxesMeet, boxHolds, difference, distance, dot }
 import { frameAt, gridPoint, positionAt } from '../spline/evaluate.ts';
 import { feetOf, nearestFoot } from '../spline/invert.ts';
 import { controlPoints, type Patch, parametersOnSide, sideOf, sizesOf, stridesOf } from '../spline/patch.ts';
-import type { Side } from './geometry.ts';
+import { type Side, sideKey } from './geometry.ts';
 import { outwardDirection } from './jacobian.ts';
 import { across } from './side-matching.ts';
 import type { Interface, Topology } from './topology.ts';
@@ -13,6 +13,8 @@ export interface Contact {
   side: Side;
   /** The patch that the side lies on or in, which may be its own. */
   patch: number;
+  /** On the side. */
+  parameters: number[];
   position: number[];
 }
 
@@ -57,14 +59,22 @@ function liesOn(face: Piece, parameters: readonly number[], other: Piece, tolera
   return false;
 }
 
-/** A place where a stretch of a free side lies on or in a patch. Contact in a point, or in an edge of a solid, is none. */
-export function findContact(
+/** Places where a stretch of one of `sides` lies on or in a patch. Contact in a point, or in an edge of a solid, is none. */
+export function findContacts(
   patches: readonly Patch[],
-  { freeSides }: Topology,
+  sides: readonly Side[],
+  { interfaces }: Topology,
   tolerance: number,
-): Contact | undefined {
+): Contact[] {
+  const joined = new Set(
+    interfaces.flatMap(({ first, second }) => [
+      `${sideKey(first)} ${second.patch}`,
+      `${sideKey(second)} ${first.patch}`,
+    ]),
+  );
+  const contacts: Contact[] = [];
   const bodies = patches.map((patch, p) => pieceOf(p, patch));
-  const faces = freeSides.map(({ patch, side }) => pieceOf(patch, sideOf(patches[patch], side)));
+  const faces = sides.map(({ patch, side }) => pieceOf(patch, sideOf(patches[patch], side)));
   const directions = patches[0].bases.length - 1;
   const grid = range(directions).map(() => (directions > 1 ? [0.002, 0.46, 0.998] : [0.002, 0.21, 0.46, 0.77, 0.998]));
   const samples = range((grid[0]?.length ?? 1) ** directions).map((flat) => gridPoint(grid, flat));
@@ -74,17 +84,26 @@ export function findContact(
       ...faces.filter((other) => other.patch === face.patch && (other !== face || !advances(face.shape))),
     ];
     const positions = samples.map((parameters) => positionAt(face.shape, parameters));
-    for (const other of others.filter(({ box }) => boxesMeet(box, face.box, tolerance))) {
+    for (const other of others.filter(
+      ({ box, patch }) => boxesMeet(box, face.box, tolerance) && !joined.has(`${sideKey(sides[f])} ${patch}`),
+    )) {
       const spots = samples.filter((_, q) => boxHolds(other.box, positions[q], tolerance));
       if (other.patch !== face.patch) spots.push(...likelySpot(face, other, tolerance));
-      const spot = spots.find((parameters) => {
+      const touching = spots.filter((parameters) => {
         const inwards = parameters.map((t, d) => parameters.with(d, t + (t < 0.5 ? 0.008 : -0.008)));
         return [parameters, ...inwards].every((near) => liesOn(face, near, other, tolerance));
       });
-      if (spot) return { side: freeSides[f], patch: other.patch, position: positionAt(face.shape, spot) };
+      contacts.push(
+        ...touching.map((parameters) => ({
+          side: sides[f],
+          patch: other.patch,
+          parameters,
+          position: positionAt(face.shape, parameters),
+        })),
+      );
     }
   }
-  return undefined;
+  return contacts;
 }
 
 /** Whether two joined patches lie on the same side of their interface, one over the other. */

@@ -1,16 +1,25 @@
 import { DisjointSets } from '../base/disjoint-sets.ts';
 import { InputError } from '../base/errors.ts';
 import { cached, largest, sum } from '../base/lists.ts';
-import { describePoint } from '../base/wording.ts';
+import { describePoint, short } from '../base/wording.ts';
 import { boundingBox, distance, inSpace, moved, type Point } from '../linalg/points.ts';
 import { positionAt } from '../spline/evaluate.ts';
 import type { Patch } from '../spline/patch.ts';
 import { type PatchData, toPatch } from '../spline/patch-data.ts';
 import { onUnitInterval } from '../spline/refine.ts';
-import { findContact, liesDoubled } from './contact.ts';
-import { checkGeometry, describeSide, type Geometry, resolveSide, type Side, type SideReference } from './geometry.ts';
+import { type Contact, findContacts, liesDoubled } from './contact.ts';
+import {
+  checkGeometry,
+  describeSide,
+  type Geometry,
+  resolveSide,
+  type Side,
+  type SideReference,
+  sideKey,
+} from './geometry.ts';
 import { measureOf, orientationOf } from './jacobian.ts';
 import { type MergedKnots, mergeKnots } from './knot-lines.ts';
+import { findStretches, type Stretch, uncoveredSides } from './stretches.ts';
 import { findTopology, type Topology } from './topology.ts';
 
 /** Model coordinates are (x - centre) / size, so that f32 only sees numbers near 1. */
@@ -25,6 +34,12 @@ export interface Placement {
 export interface Model extends Placement, Topology, MergedKnots {
   /** The number of directions of each patch. */
   readonly dimension: number;
+  /** Whether all z are zero. */
+  readonly planar: boolean;
+  /** Where patches meet without matching. */
+  readonly stretches: readonly Stretch[];
+  /** The free sides of which a part is joined. */
+  readonly partlyJoined: readonly Side[];
   readonly tolerance: number;
   /** The sign of each patch's Jacobian determinant. */
   readonly handedness: readonly number[];
@@ -76,20 +91,48 @@ function handednessOf(patch: Patch, index: number, placement: Placement, warning
   throw new InputError(reason, { path: ['patches', index] });
 }
 
-function checkJoints(patches: readonly Patch[], topology: Topology, tolerance: number, placement: Placement): string[] {
-  const doubled = topology.interfaces.find((joint) => liesDoubled(patches, joint));
-  if (doubled && patches[0].bases.length === placement.spaceDimension) {
-    const sides = `${describeSide(doubled.first)} and ${describeSide(doubled.second)}`;
-    throw new InputError(`${sides} coincide, and the patches overlap there`);
+/** Finds where patches meet without matching, and refuses what can be joined neither way. */
+function weakJoints(
+  patches: readonly Patch[],
+  topology: Topology,
+  tolerance: number,
+  placement: Placement,
+  warnings: string[],
+): Stretch[] {
+  const fillsSpace = patches[0].bases.length === placement.spaceDimension;
+  const doubled = fillsSpace && topology.interfaces.find((joint) => liesDoubled(patches, joint));
+  if (doubled)
+    throw new InputError(
+      `${describeSide(doubled.first)} and ${describeSide(doubled.second)} coincide, and the patches overlap there`,
+    );
+  // In space, the common edge of two sheets may also stand on a third.
+  const joinedSides = fillsSpace || topology.listed ? [] : topology.interfaces.map(({ first }) => first);
+  const contacts = findContacts(patches, [...topology.freeSides, ...joinedSides], topology, tolerance);
+  const describe = ({ side, patch, position }: Contact): string =>
+    `${describeSide(side)} touches ${patch === side.patch ? 'its own patch' : `patch ${patch}`} near ${describeModelPoint(placement, position)}`;
+  if (topology.listed) {
+    if (contacts.length)
+      warnings.push(`${describe(contacts[0])}, but the geometry lists no interface there, so they stay apart`);
+    return [];
   }
-  const contact = findContact(patches, topology, tolerance);
-  if (!contact) return [];
-  const other = contact.patch === contact.side.patch ? 'its own patch' : `patch ${contact.patch}`;
-  const place = `${describeSide(contact.side)} touches ${other} near ${describeModelPoint(placement, contact.position)}`;
-  if (topology.listed) return [`${place}, but the geometry lists no interface there, so they stay apart`];
+  const { stretches, unjoined } = findStretches(patches, topology, contacts, tolerance, fillsSpace);
+  const slit = topology.slits.find(
+    ({ first, second }) =>
+      !stretches.some(
+        ({ side, patch }) =>
+          [first, second].some((one) => sideKey(one) === sideKey(side)) && [first.patch, second.patch].includes(patch),
+      ),
+  );
+  if (slit) {
+    throw new InputError(
+      `${describeSide(slit.first)} and ${describeSide(slit.second)} nearly meet: the gap is ${short(slit.gap, 2)} of the model's size. ` +
+        `To join them, set the geometry's "tolerance" above that; to keep the slit, list the geometry's "interfaces"`,
+    );
+  }
+  if (!unjoined) return stretches;
   throw new InputError(
-    `${place}, but cannot be joined to it. Only whole sides with the same parametrisation are joined: ` +
-      'split or reparametrise the patches so that their sides match',
+    `${describe(unjoined)}, but cannot be joined to it. Patches must not overlap, and what they share must be a whole ` +
+      'side of one of them, or a part that follows its parameter lines',
   );
 }
 
@@ -104,11 +147,15 @@ export function buildModel(geometry: Geometry): Model {
   const resolve = (sides: readonly SideReference[]): Side[] =>
     sides.map((side) => resolveSide(side, patches.length, dimension));
   const topology = findTopology(patches, tolerance, geometry.interfaces?.map(resolve));
+  const stretches = weakJoints(patches, topology, tolerance, placement, warnings);
   return {
     ...placement,
     ...topology,
+    stretches,
+    planar: placement.spaceDimension < 3,
+    ...uncoveredSides(patches, topology.freeSides, stretches, tolerance),
     ...mergeKnots(patches, topology.interfaces),
-    warnings: [...warnings, ...topology.warnings, ...checkJoints(patches, topology, tolerance, placement)],
+    warnings: [...warnings, ...topology.warnings],
     dimension,
     tolerance,
     handedness,
@@ -123,9 +170,10 @@ export function modelMeasure({ patches, dimension, spaceDimension, size }: Model
 }
 
 /** The patches of each connected body. */
-export function bodiesOf({ patches, interfaces }: Model): number[][] {
+export function bodiesOf({ patches, interfaces, stretches }: Model): number[][] {
   const sets = new DisjointSets();
   for (const { first, second } of interfaces) sets.join(first.patch, second.patch);
+  for (const { side, patch } of stretches) sets.join(side.patch, patch);
   const bodies = new Map<number, number[]>();
   for (const p of patches.keys()) cached(bodies, sets.find(p), (): number[] => []).push(p);
   return [...bodies.values()];

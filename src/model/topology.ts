@@ -23,6 +23,8 @@ export interface Topology {
   readonly poles: readonly Pole[];
   /** The sides that are not joined, a seam or collapsed. */
   readonly freeSides: readonly Side[];
+  /** Pairs of sides that nearly coincide, point for point, and are not joined. */
+  readonly slits: readonly { first: Side; second: Side; gap: number }[];
   /** Whether the geometry's own list of interfaces was followed. */
   readonly listed: boolean;
   readonly warnings: readonly string[];
@@ -121,21 +123,17 @@ export function findTopology(
   const near = nearPairs(faces);
   const warnings: string[] = [];
   const wanted = list && listedPairs(faces, list, tolerance, warnings);
-  const joined = wanted ?? near.filter(({ gap }) => gap <= tolerance);
-  for (const { first, second, weightMismatch } of joined) {
-    if (weightMismatch <= Math.max(1e-3, 10 * tolerance)) continue;
+  const matches = ({ weightMismatch }: Pairing): boolean => weightMismatch <= Math.max(1e-3, 10 * tolerance);
+  const mismatched = wanted?.find((each) => !matches(each));
+  if (mismatched)
     throw new InputError(
-      `${describePair(first, second)} touch but cannot be joined: their weights are not proportional`,
+      `${describePair(mismatched.first, mismatched.second)} are listed as an interface, but their weights are not proportional`,
     );
-  }
+  const joined = wanted ?? near.filter((each) => each.gap <= tolerance && matches(each));
   const joinedKeys = new Set(joined.flatMap(({ first, second }) => [sideKey(first), sideKey(second)]));
-  const slit = near.find(({ first, second }) => !joinedKeys.has(sideKey(first)) || !joinedKeys.has(sideKey(second)));
-  if (slit && !wanted) {
-    throw new InputError(
-      `${describePair(slit.first, slit.second)} nearly meet: the gap is ${short(slit.gap, 2)} of the model's size. ` +
-        `To join them, set the geometry's "tolerance" above that; to keep the slit, list the geometry's "interfaces"`,
-    );
-  }
+  const slits = wanted
+    ? []
+    : near.filter(({ first, second }) => !joinedKeys.has(sideKey(first)) || !joinedKeys.has(sideKey(second)));
   return {
     interfaces: joined.map(({ first, second, alignment }) => ({
       first: plainSide(first),
@@ -144,6 +142,7 @@ export function findTopology(
     })),
     poles,
     freeSides: faces.filter((face) => !joinedKeys.has(sideKey(face))).map(plainSide),
+    slits: slits.map(({ first, second, gap }) => ({ first: plainSide(first), second: plainSide(second), gap })),
     listed: Boolean(wanted),
     warnings,
   };

@@ -1,9 +1,10 @@
 // A form's matrix on the free unknowns, in f64: Tᵀ A T, with T as in space/constraints.ts.
 import { bandRows } from '../backend/band-entries.ts';
 import { valuesOf } from '../backend/cpu/cpu-backend.ts';
-import { SparseBuilder, type SparseRows, transposeRows } from '../linalg/sparse.ts';
+import { SparseBuilder, type SparseRows, transposeRows, zeroRows } from '../linalg/sparse.ts';
 import type { Constraints } from '../space/constraints.ts';
 import { blockSlots } from '../space/layout.ts';
+import type { BandMatrix } from './band-matrix.ts';
 import { formRows } from './row-formation.ts';
 import type { System } from './scene.ts';
 
@@ -39,43 +40,77 @@ function expansionOf({ layout, spreading }: Constraints, slots: Int32Array): Spa
   return rows.finish();
 }
 
-/** The system's back end must be the CPU's. Row r belongs to slots[r], and its columns ascend. */
-export function hostMatrix(system: System, slots: Int32Array): SparseRows {
-  const { components, nodes } = system.space.layout;
-  const parts = formRows(system).flatMap(({ values, jobs }) =>
+function summedBands([first, ...others]: readonly System[]): BandMatrix {
+  const matrix = formRows(first);
+  for (const other of others)
+    for (const [i, { values }] of formRows(other).entries()) first.backend.combine(matrix[i].values, 1, values, 1);
+  return matrix;
+}
+
+/** Calls `add` with each entry of one slot's row, before joints and supports. */
+export type RowSource = (slot: number, add: (column: number, value: number) => void) => void;
+
+/** The sum of some systems on the CPU back end. */
+export function bandSource(systems: readonly System[]): RowSource {
+  const { components, nodes } = systems[0].space.layout;
+  const parts = summedBands(systems).flatMap(({ values, jobs }) =>
     jobs.map((job) => ({ ...bandRows(job), stride: job.values.stride, values: valuesOf(values) })),
   );
   const [partOf, rowOf] = [new Int32Array(nodes), new Int32Array(nodes)];
   parts.forEach((part, p) => {
     for (const [row, slot] of part.slots.entries()) [partOf[slot], rowOf[slot]] = [p, row];
   });
-  const { starts, columns, values } = expansionOf(system.space.constraints, slots);
-  const sources = transposeRows({ targets: starts.subarray(1).map((_, slot) => slot), starts, columns, values });
+  return (slot, add) => {
+    const [part, component] = [parts[partOf[slot % nodes]], Math.floor(slot / nodes)];
+    part.runsOf(rowOf[slot % nodes], (first, position, length) => {
+      for (let c = 0; c < components; c++) {
+        const from = position + (component * components + c) * part.stride;
+        for (let i = 0; i < length; i++) add(c * nodes + first + i, part.values[from + i]);
+      }
+    });
+  };
+}
+
+/** With jumpsᵀ jumps added. Row r belongs to slots[r], and its columns ascend. */
+export function hostMatrix(
+  constraints: Constraints,
+  slots: Int32Array,
+  source: RowSource,
+  given?: SparseRows | null,
+): SparseRows {
+  const jumps = given ?? zeroRows(new Int32Array(0));
+  const expansion = expansionOf(constraints, slots);
+  const { starts, columns, values } = expansion;
+  const [sources, jumpsAt] = [expansion, jumps].map(transposeRows);
+  const jumpRowOf = new Map(Array.from(jumpsAt.targets, (slot, row) => [slot, row]));
   const sums = new Float64Array(slots.length);
   const seenIn = new Int32Array(slots.length).fill(-1);
   const touched = new Int32Array(slots.length);
   const result = new SparseBuilder();
-  for (let unknown = 0; unknown < slots.length; unknown++) {
-    let count = 0;
+  let [unknown, count, factor] = [0, 0, 0];
+  const addEntry = (slot: number, value: number): void => {
+    for (let k = starts[slot]; k < starts[slot + 1]; k++) {
+      const column = columns[k];
+      if (seenIn[column] !== unknown) {
+        seenIn[column] = unknown;
+        sums[column] = 0;
+        touched[count++] = column;
+      }
+      sums[column] += factor * value * values[k];
+    }
+  };
+  for (; unknown < slots.length; unknown++, count = 0) {
     for (let s = sources.starts[unknown]; s < sources.starts[unknown + 1]; s++) {
-      const [node, component] = [sources.columns[s] % nodes, Math.floor(sources.columns[s] / nodes)];
-      const part = parts[partOf[node]];
-      part.runsOf(rowOf[node], (first, position, length) => {
-        for (let c = 0; c < components; c++) {
-          const from = position + (component * components + c) * part.stride;
-          for (let i = 0, slot = c * nodes + first; i < length; i++, slot++) {
-            for (let k = starts[slot]; k < starts[slot + 1]; k++) {
-              const column = columns[k];
-              if (seenIn[column] !== unknown) {
-                seenIn[column] = unknown;
-                sums[column] = 0;
-                touched[count++] = column;
-              }
-              sums[column] += sources.values[s] * part.values[from + i] * values[k];
-            }
-          }
-        }
-      });
+      const slot = sources.columns[s];
+      factor = sources.values[s];
+      source(slot, addEntry);
+      const at = jumpRowOf.get(slot);
+      if (at === undefined) continue;
+      for (let j = jumpsAt.starts[at]; j < jumpsAt.starts[at + 1]; j++) {
+        const row = jumpsAt.columns[j];
+        for (let k = jumps.starts[row]; k < jumps.starts[row + 1]; k++)
+          addEntry(jumps.columns[k], jumpsAt.values[j] * jumps.values[k]);
+      }
     }
     result.row(unknown);
     for (const column of touched.subarray(0, count).sort()) result.entry(column, sums[column]);

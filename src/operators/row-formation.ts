@@ -104,7 +104,7 @@ export function formRows(system: System): BandMatrix {
         }));
       });
       const samples = backend.scratch('before march', filled)();
-      backend.sampling({ scene, outputs, jobs: placed })(samples);
+      backend.sampling({ scene, outputs, geometryOrder: form.geometryOrder, jobs: placed })(samples);
       chain(backend, passes, chainJobs)(samples, values);
     }
   }

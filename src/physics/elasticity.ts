@@ -71,14 +71,19 @@ export function elasticity({ plane }: z.infer<typeof elasticitySchema>, dimensio
         },
       },
       bodyForce: { unit: UNITS.bodyLoad, entries: n, fallback: 0 },
-      density: { unit: {}, fallback: 1, requirement: POSITIVE },
+      density: { unit: UNITS.density, fallback: 1, requirement: POSITIVE },
       ...(plane && { thickness: { unit: UNITS.section, fallback: 1, requirement: POSITIVE } }),
     },
     refused: plane ? [] : [{ name: 'thickness', reason: 'is for planar models, but this is a solid' }],
-    strains: ({ gradient: g }) => [
-      ...axes.map((i) => g[i][i]),
-      ...shears.map((i) => add(g[i][(i + 1) % n], g[(i + 1) % n][i])),
-    ],
+    // Green–Lagrange, with shears doubled.
+    strains({ gradient: g }) {
+      const doubled = (i: number, j: number): Expression =>
+        add(g[i][j], g[j][i], ...g.map((row) => multiply(row[i], row[j])));
+      return [
+        ...axes.map((i) => add(g[i][i], multiply(0.5, add(...g.map((row) => square(row[i])))))),
+        ...shears.map((i) => doubled(i, (i + 1) % n)),
+      ];
+    },
     energy(strains, material) {
       const { lambda, mu } = lame(material);
       const [normal, shear, trace] = split(strains);

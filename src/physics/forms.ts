@@ -1,9 +1,11 @@
 // Everything that kernels compute for a physics, derived from its one definition.
 import { lazy, range } from '../base/lists.ts';
 import { derivatives, gradient } from '../formula/differentiate.ts';
-import { type Expression, expressionOf, multiply } from '../formula/expression.ts';
+import { add, type Expression, expressionOf, multiply } from '../formula/expression.ts';
+import { termsOfDegree } from '../formula/rewrite.ts';
 import { dot, scale } from '../formula/tensor.ts';
-import type { Material, Theory } from './physics.ts';
+import { derivativesUpTo } from '../spline/evaluate.ts';
+import { type Material, type Theory, valueComponents } from './physics.ts';
 import type { GeometryAtPoint } from './point.ts';
 
 /** A symmetric bilinear form. Its entries are numbered like the field inputs: [derivative][component]. */
@@ -11,6 +13,8 @@ export interface BilinearForm {
   components: number;
   /** The highest derivative in it. */
   order: number;
+  /** Likewise of the geometry; 1 if left out. */
+  geometryOrder?: number;
   /** What multiplies each derivative of the test function; linear in the field inputs. */
   action: readonly Expression[];
   /** ∂ action[i] / ∂ field[j], as [j][i]. */
@@ -31,11 +35,48 @@ export function sectionOf(theory: Theory, material: Material): Expression {
   return theory.section?.(material) ?? expressionOf(1);
 }
 
-export function stiffnessForm(theory: Theory, point: GeometryAtPoint, material: Material): BilinearForm {
-  const { components } = theory;
-  const density = theory.energy(theory.strains(point.field(components)), material);
-  const energy = multiply(density, multiply(sectionOf(theory, material), point.measure));
-  return formOfEnergy(energy, components, 1, components * (point.tangents.length + 1));
+/** A theory at one point. */
+export interface Pointwise {
+  readonly theory: Theory;
+  readonly point: GeometryAtPoint;
+  readonly material: Material;
+}
+
+/** The highest derivatives of the field and of the geometry, and the number of field inputs. */
+export function ordersOf({ theory: { shell, components }, point }: Pointwise): {
+  order: number;
+  geometryOrder: number;
+  inputs: number;
+} {
+  const order = shell?.order ?? 1;
+  return {
+    order,
+    geometryOrder: shell ? 2 : 1,
+    inputs: components * derivativesUpTo(order, point.tangents.length).length,
+  };
+}
+
+export function strainsOf({ theory, point, material }: Pointwise, degree: 1 | 2 = 1): Expression[] {
+  return termsOfDegree(theory.strains(point.field(theory.components), point, material), degree);
+}
+
+/** Per parametric measure. */
+export function energyOf({ theory, point, material }: Pointwise, strains: readonly Expression[]): Expression {
+  return multiply(theory.energy(strains, material, point), multiply(sectionOf(theory, material), point.measure));
+}
+
+export function formAt(at: Pointwise, energy: Expression): BilinearForm {
+  const { order, geometryOrder, inputs } = ordersOf(at);
+  return { ...formOfEnergy(energy, at.theory.components, order, inputs), geometryOrder };
+}
+
+/** Half the square of the field, weighted by mass. A shell with its own rotations has rotary inertia. */
+export function kineticEnergy({ theory, point, material }: Pointwise): Expression {
+  const field = point.field(theory.components);
+  const moving = field.value.slice(0, valueComponents(theory));
+  const turning = theory.shell && theory.components > 3 ? theory.shell.rotation(field, point) : [];
+  const square = add(dot(moving, moving), multiply(theory.shell?.gyration(material) ?? 0, dot(turning, turning)));
+  return multiply(square, multiply(0.5, material('density'), sectionOf(theory, material), point.measure));
 }
 
 /** ∫ density u · v */

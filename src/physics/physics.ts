@@ -6,23 +6,30 @@ import { type Expression, less } from '../formula/expression.ts';
 import type { Formula } from '../formula/parse.ts';
 import type { Matrix, Vector } from '../formula/tensor.ts';
 import type { Point } from '../linalg/points.ts';
+import type { GeometryAtPoint } from './point.ts';
 
-/** Powers of the four scales by which a problem is made dimensionless. */
+/** Powers of the scales by which a problem is made dimensionless. */
 export interface Unit {
   readonly length?: number;
   /** Conductivity, or Young's modulus. */
   readonly modulus?: number;
-  /** The thickness of a plane model. */
+  /** The thickness of a plane model or a shell. */
   readonly section?: number;
   readonly field?: number;
+  readonly density?: number;
 }
 
 export const UNITS = {
   modulus: { modulus: 1 },
   section: { section: 1 },
   field: { field: 1 },
+  density: { density: 1 },
   gradient: { field: 1, length: -1 },
   stress: { modulus: 1, field: 1, length: -1 },
+  /** Force per length of a shell. */
+  resultant: { modulus: 1, section: 1, field: 1, length: -1 },
+  moment: { modulus: 1, section: 1, field: 1 },
+  areaLoad: { modulus: 1, section: 1, field: 1, length: -2 },
   bodyLoad: { modulus: 1, field: 1, length: -2 },
 } satisfies Record<string, Unit>;
 
@@ -39,10 +46,12 @@ export interface Coefficient {
   /** The number of entries, if it is a vector. */
   entries?: number;
   fallback?: Formula;
+  /** Entries 1 and 2 are then its derivatives by x and y. */
+  withSlopes?: boolean;
   requirement?: Requirement;
 }
 
-/** The value of a coefficient, or of one entry of it, at the point. */
+/** The value of a coefficient, or of one entry of it, at the point. "sectionOverLength" is the ratio of those two scales. */
 export type Material = (name: string, entry?: number) => Expression;
 
 export interface FieldAtPoint {
@@ -50,11 +59,29 @@ export interface FieldAtPoint {
   value: Vector;
   /** [component][coordinate]; on a curve or surface, the tangential gradient. */
   gradient: Matrix;
+  /** [direction][component], with respect to the parameters. */
+  slopes: Matrix;
+  /** On a surface: [uu, uv, vv][component], likewise. */
+  bends: Matrix;
 }
 
 export interface Output {
   value: Expression | Vector;
   unit: Unit;
+}
+
+/** What a shell says besides. Its first three components are its displacement; any others are a rotation vector. */
+export interface ShellTheory {
+  /** The highest derivative of the field in its strains. */
+  order: number;
+  /** The strains that lock, in groups: their numbers, and the directions in which they have one degree less. */
+  locking: readonly { strains: readonly number[]; lowered: readonly boolean[] }[];
+  /** The linear rotation of the normal, as a vector in the tangent plane. */
+  rotation(field: FieldAtPoint, point: GeometryAtPoint): Vector;
+  /** The mean square distance from the mid-surface. */
+  gyration(material: Material): Expression;
+  /** Quantities whose slopes the outputs need. */
+  differentiated?(strains: Vector, material: Material, point: GeometryAtPoint): Vector;
 }
 
 /** A physics, made definite by its settings and the model's dimensions. */
@@ -65,14 +92,17 @@ export interface Theory {
   coefficients: Record<string, Coefficient>;
   /** Keys of the physics that make no sense for this model. */
   refused?: { name: string; reason: string }[];
-  strains(field: FieldAtPoint): Vector;
+  /** Finite strains. Linear analyses take their linear terms. */
+  strains(field: FieldAtPoint, point: GeometryAtPoint, material: Material): Vector;
   /** Stored energy per volume. */
-  energy(strains: Vector, material: Material): Expression;
+  energy(strains: Vector, material: Material, point: GeometryAtPoint): Expression;
   /** Load per volume, by component. */
-  bodyLoad(material: Material): Vector;
+  bodyLoad(material: Material, point: GeometryAtPoint): Vector;
   /** The factor from the model's measure to volume. */
   section?(material: Material): Expression;
-  outputs(strains: Vector, material: Material): Record<string, Output>;
+  /** `slopes` are those of `shell.differentiated`, as [direction][entry]. */
+  outputs(strains: Vector, material: Material, point: GeometryAtPoint, slopes: Matrix): Record<string, Output>;
+  shell?: ShellTheory;
   /** The fields that store no energy, at a point: [mode][component]. The constant ones come first. */
   rigidModes(position: Point): { name: string; value: number[] }[];
 }
@@ -80,6 +110,8 @@ export interface Theory {
 export interface Dimensions {
   dimension: number;
   spaceDimension: number;
+  /** Whether all z are zero. */
+  planar?: boolean;
 }
 
 export const formulaSchema = z.union([z.number(), z.string()]);
@@ -89,4 +121,9 @@ const regionShape = { patches: z.optional(z.array(indexSchema)), subdomain: z.op
 /** The `regions` key: a list of patches or a subdomain, with the coefficients that differ there. */
 export function regionsSchema<Shape extends z.core.$ZodLooseShape>(coefficients: Shape) {
   return z.optional(z.array(closedObject({ ...regionShape, ...coefficients })));
+}
+
+/** The components that are a value or a displacement, and not a rotation. */
+export function valueComponents({ components }: Theory): number {
+  return Math.min(3, components);
 }

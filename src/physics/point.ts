@@ -3,6 +3,7 @@
 // The field's spline is the numerator of a NURBS, so kernels need not know of weights.
 import { range } from '../base/lists.ts';
 import {
+  add,
   apply,
   divide,
   type Expression,
@@ -25,6 +26,8 @@ export interface GeometryAtPoint {
   position: Vector;
   /** [direction][coordinate] */
   tangents: Matrix;
+  /** On a surface: the second derivatives of the position, [uu, uv, vv][coordinate]. */
+  bends: Matrix;
   /** Length, area or volume per parametric measure. */
   measure: Expression;
   /** 1 / w, which turns a B-spline into a NURBS. */
@@ -36,6 +39,13 @@ export interface GeometryAtPoint {
   field(components: number): FieldAtPoint;
 }
 
+/** The directions of the second derivatives uu, uv and vv. */
+export const PAIRS = [
+  [0, 0],
+  [0, 1],
+  [1, 1],
+];
+
 export function geometryAtPoint({ dimension, spaceDimension, rational }: Shape): GeometryAtPoint {
   const directions = range(dimension);
   const inverseWeight = rational ? divide(1, input('geometry', 3)) : expressionOf(1);
@@ -44,12 +54,21 @@ export function geometryAtPoint({ dimension, spaceDimension, rational }: Shape):
     group: 'geometry' | 'field',
     width: number,
     entry: number,
-  ): { value: Expression; slopes: Vector } => {
+  ): { value: Expression; slopes: Vector; bends: Vector } => {
     const value = multiply(input(group, entry), inverseWeight);
     const slopes = directions.map((d) =>
       subtract(input(group, width * (d + 1) + entry), multiply(value, weightChanges[d])),
     );
-    return { value, slopes: scale(inverseWeight, slopes) };
+    const own = scale(inverseWeight, slopes);
+    const bends = (dimension === 2 ? PAIRS : []).map(([a, b], k) => {
+      const known = [
+        multiply(own[a], weightChanges[b]),
+        multiply(own[b], weightChanges[a]),
+        multiply(value, rational ? input('geometry', 4 * k + 15) : 0),
+      ];
+      return multiply(inverseWeight, subtract(input(group, width * (k + 3) + entry), add(...known)));
+    });
+    return { value, slopes: own, bends };
   };
   const coordinates = range(spaceDimension).map((i) => quotient('geometry', 4, i));
   const tangents = transpose(coordinates.map(({ slopes }) => slopes));
@@ -68,12 +87,18 @@ export function geometryAtPoint({ dimension, spaceDimension, rational }: Shape):
     gradientOf,
     position: range(3).map((i) => coordinates[i]?.value ?? expressionOf(0)),
     tangents,
+    bends: transpose(coordinates.map(({ bends }) => bends)),
     measure: square ? apply('abs', determinant) : sqrt(determinant),
     inverseWeight,
     weightSlopes: scale(inverseWeight, weightChanges),
     field(components) {
       const parts = range(components).map((c) => quotient('field', components, c));
-      return { value: parts.map(({ value }) => value), gradient: parts.map(({ slopes }) => gradientOf(slopes)) };
+      return {
+        value: parts.map(({ value }) => value),
+        gradient: parts.map(({ slopes }) => gradientOf(slopes)),
+        slopes: transpose(parts.map(({ slopes }) => slopes)),
+        bends: transpose(parts.map(({ bends }) => bends)),
+      };
     },
   };
 }

@@ -24,7 +24,7 @@ export function poisson(): Theory {
     coefficients: {
       conductivity: { unit: UNITS.modulus, fallback: 1, requirement: POSITIVE },
       source: { unit: UNITS.bodyLoad, fallback: 0 },
-      density: { unit: {}, fallback: 1, requirement: POSITIVE },
+      density: { unit: UNITS.density, fallback: 1, requirement: POSITIVE },
     },
     strains: ({ gradient }) => gradient[0],
     energy: (gradient, material) => multiply(0.5, material('conductivity'), dot(gradient, gradient)),

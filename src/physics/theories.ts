@@ -1,10 +1,19 @@
 // The list of physics. A new one is added here, and nowhere else.
 import * as z from 'zod/mini';
 import { elasticity, elasticitySchema } from './elasticity.ts';
+import { kirchhoffLove, kirchhoffLoveSchema } from './kirchhoff-love.ts';
 import type { Dimensions, Theory } from './physics.ts';
 import { poisson, poissonSchema } from './poisson.ts';
+import { reissnerMindlin, reissnerMindlinSchema } from './reissner-mindlin.ts';
+import { shallowShell, shallowShellSchema } from './shallow-shell.ts';
 
-export const physicsSchema = z.discriminatedUnion('type', [poissonSchema, elasticitySchema]);
+export const physicsSchema = z.discriminatedUnion('type', [
+  poissonSchema,
+  elasticitySchema,
+  kirchhoffLoveSchema,
+  reissnerMindlinSchema,
+  shallowShellSchema,
+]);
 export type Physics = z.infer<typeof physicsSchema>;
 
 export function theoryOf(physics: Physics, dimensions: Dimensions): Theory {
@@ -13,5 +22,16 @@ export function theoryOf(physics: Physics, dimensions: Dimensions): Theory {
       return poisson();
     case 'elasticity':
       return elasticity(physics, dimensions);
+    case 'kirchhoff-love':
+      return kirchhoffLove(dimensions);
+    case 'reissner-mindlin':
+      return reissnerMindlin(dimensions);
+    case 'shallow-shell':
+      return shallowShell(dimensions);
   }
+}
+
+/** A shell lives in space even if its surface is flat. */
+export function isShell({ type }: Pick<Physics, 'type'>): boolean {
+  return type !== 'poisson' && type !== 'elasticity';
 }

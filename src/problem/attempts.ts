@@ -2,13 +2,16 @@
 import type { Kernel, Vector } from '../backend/backend.ts';
 import { range } from '../base/lists.ts';
 import { addRange } from '../linalg/dense.ts';
+import { multiplyRows, transposeRows } from '../linalg/sparse.ts';
 import { constrained, constraintKernels } from '../operators/constrained.ts';
-import { matrixFreeOperator } from '../operators/matrix-free.ts';
 import type { System } from '../operators/scene.ts';
 import { iterate, type Observer, type Outcome } from '../solvers/iteration.ts';
 import { refine } from '../solvers/refinement.ts';
+import type { Space } from '../space/space.ts';
 import { loadsKernel, type Solver } from './equations.ts';
+import { couplingOf, jumpsOf } from './jumps.ts';
 import { checkCoefficientsEverywhere, type Statement } from './statement.ts';
+import { stiffnessOperator } from './stiffness.ts';
 
 /** Dimensionless, on all slots. */
 export interface Balance {
@@ -87,9 +90,13 @@ export function onBackend(
   };
 }
 
-export async function withHostResiduals(task: Task, onHost: System): Promise<Attempt> {
+/** What is imposed weakly gets its multipliers here, by the augmented Lagrangian method. */
+export async function withHostResiduals(task: Task, onHost: System & { space: Space }): Promise<Attempt> {
   const { constraints, layout } = onHost.space;
-  const operator = matrixFreeOperator(onHost);
+  const operator = stiffnessOperator(task.statement, onHost);
+  const jumps = couplingOf(task.statement) === 'mortar' ? jumpsOf(task.statement) : null;
+  /** The forces of the multipliers. */
+  const ties = new Float64Array(jumps ? layout.length : 0);
   const load = new Float64Array(layout.length);
   loadsKernel(task.statement, onHost)(load, task.onBoundary);
   if (load.some((value) => !(Math.abs(value) < 1e100))) checkCoefficientsEverywhere(task.statement);
@@ -98,11 +105,23 @@ export async function withHostResiduals(task: Task, onHost: System): Promise<Att
     const forces = new Float64Array(layout.length);
     operator(field, forces);
     addRange(forces, 0, -1, load, 0, layout.length);
+    addRange(forces, 0, 1, ties, 0, ties.length);
     return forces;
   };
   const residual = excessOf().map((value) => -value);
   constraints.collect(residual);
+  const pushes = jumps && transposeRows(jumps);
+  const updateMultipliers = (): void => {
+    if (!jumps || !pushes) return;
+    const [gaps, change] = [new Float64Array(jumps.targets.length), new Float64Array(layout.length)];
+    multiplyRows(jumps, field, gaps);
+    multiplyRows(pushes, gaps, change);
+    addRange(ties, 0, 1, change, 0, layout.length);
+    constraints.collect(change);
+    addRange(residual, 0, -1, change, 0, layout.length);
+  };
   const outcome = await refine({
+    updateMultipliers: jumps ? updateMultipliers : undefined,
     ...task,
     method: task.solver.method,
     exactOperator: constrained(onHost.backend, constraints, operator),

@@ -1,6 +1,7 @@
 // The physics' coefficients, patch by patch.
 import { InputError, type KeyPath, under } from '../base/errors.ts';
 import { cached, range } from '../base/lists.ts';
+import { derivatives } from '../formula/differentiate.ts';
 import type { Formula } from '../formula/parse.ts';
 import { checkPatchNumber } from '../model/geometry.ts';
 import type { Model } from '../model/model.ts';
@@ -59,12 +60,19 @@ export function resolveCoefficients(model: Model, theory: Theory, physics: Physi
     const bare = model.patches.findIndex((_, patch) => !byPatch[patch]);
     if (bare >= 0)
       throw new InputError(`is missing${byPatch.length ? ` for patch ${bare}` : ''}`, { path: ['physics', name] });
-    return range(entries).map((entry) => ({
+    const fields = range(entries).map((entry) => ({
       ...coefficient,
       name,
       entry,
       byPatch: byPatch.map((givens) => givens[entry]),
     }));
+    const slopes = range(coefficient.withSlopes ? 2 : 0).map((axis) => {
+      const known = new Map<Given, Given>();
+      const slopeOf = (given: Given): Given =>
+        cached(known, given, () => ({ ...given, expression: derivatives([given.expression], 'geometry', axis)[0] }));
+      return { name, entry: axis + 1, unit: {}, byPatch: fields[0].byPatch.map(slopeOf) };
+    });
+    return [...fields, ...slopes];
   });
 }
 

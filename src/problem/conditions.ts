@@ -6,7 +6,7 @@ import { boundingBox } from '../linalg/points.ts';
 import { describeSide, type Side, sideKey } from '../model/geometry.ts';
 import type { Location } from '../model/locate.ts';
 import type { Model } from '../model/model.ts';
-import type { Theory } from '../physics/physics.ts';
+import { type Theory, valueComponents } from '../physics/physics.ts';
 import type { Supports } from '../space/constraints.ts';
 import { evaluateAt } from '../spline/evaluate.ts';
 import { controlPoints } from '../spline/patch.ts';
@@ -32,25 +32,30 @@ export interface Conditions {
   tractions: OnSides[];
   pressures: OnSides[];
   forces: AtPoint[];
+  /** On the edges of shells. */
+  moments: OnSides[];
+  /** Edges of shells that may not turn about these axes. */
+  turns: { sides: Side[]; axes: number[] }[];
 }
 
 type Key = Exclude<keyof Condition, 'on'>;
 
-const KEYS: Record<Theory['field'], readonly Key[]> = {
+const KEYS: Record<Theory['field'] | 'shell', readonly Key[]> = {
   scalar: ['value', 'flux', 'force', 'symmetry'],
   vector: ['displacement', 'clamped', 'symmetry', 'traction', 'pressure', 'force'],
+  shell: ['displacement', 'clamped', 'symmetry', 'traction', 'moment', 'force'],
 };
-const FOR_SIDES_ONLY: readonly Key[] = ['flux', 'traction', 'pressure', 'symmetry'];
+const FOR_SIDES_ONLY: readonly Key[] = ['flux', 'traction', 'pressure', 'symmetry', 'moment'];
 
 function checkKeys(condition: Condition, theory: Theory, { sides, points }: Selection): void {
   const keys = Object.keys(condition).filter((key): key is Key => key !== 'on' && condition[key as Key] !== undefined);
-  const allowed = KEYS[theory.field];
+  const allowed = KEYS[theory.shell ? 'shell' : theory.field];
   if (!keys.length) throw new InputError(`there is no condition; give one of ${allowed.join(', ')}`);
   for (const key of keys) {
     const path = [key];
     if (!allowed.includes(key))
       throw new InputError(`is not a condition of this physics, which takes ${allowed.join(', ')}`, { path });
-    if (points.length && FOR_SIDES_ONLY.includes(key))
+    if (points.length && (FOR_SIDES_ONLY.includes(key) || (theory.shell && key === 'clamped')))
       throw new InputError('is for sides, but the selector picks a point', { path });
     if (sides.length && key === 'force') {
       throw new InputError(
@@ -87,10 +92,10 @@ function heldValues(
   const zero = (key: Key): Given => ({ expression: expressionOf(0), path: [...path, key] });
   const values: [number, Given][] = [];
   if (value !== undefined) values.push([0, givenAt([...path, 'value'], value)]);
-  if (displacement) checkEntries([...path, 'displacement'], displacement, theory.components);
+  if (displacement) checkEntries([...path, 'displacement'], displacement, valueComponents(theory));
   for (const [c, formula] of (displacement ?? []).entries())
     if (formula !== null) values.push([c, givenAt([...path, 'displacement', c], formula)]);
-  if (clamped) for (const c of range(theory.components)) values.push([c, zero('clamped')]);
+  if (clamped) for (const c of range(valueComponents(theory))) values.push([c, zero('clamped')]);
   if (symmetry) {
     const axis = under([...path, 'symmetry'], () => mirrorAxis(model, symmetry, sides));
     if (theory.field === 'vector') values.push([axis, zero('symmetry')]);
@@ -118,7 +123,15 @@ function withoutRepeats(model: Model, entries: readonly OnSides[]): OnSides[] {
 }
 
 export function resolveConditions(model: Model, theory: Theory, list: readonly Condition[]): Conditions {
-  const result: Conditions = { heldSides: [], heldPoints: [], tractions: [], pressures: [], forces: [] };
+  const result: Conditions = {
+    heldSides: [],
+    heldPoints: [],
+    tractions: [],
+    pressures: [],
+    forces: [],
+    moments: [],
+    turns: [],
+  };
   list.forEach((condition, index) => {
     const path = ['boundary', index];
     const { sides, points } = under([...path, 'on'], () => select(model, condition.on));
@@ -139,8 +152,8 @@ export function resolveConditions(model: Model, theory: Theory, list: readonly C
         into.push({ condition: index, component, given, location, value });
       }
     };
-    const byComponent = (key: 'flux' | 'traction' | 'force'): Given[] =>
-      condition[key] === undefined ? [] : givensAt([...path, key], condition[key], theory.components);
+    const byComponent = (key: 'flux' | 'traction' | 'force' | 'moment'): Given[] =>
+      condition[key] === undefined ? [] : givensAt([...path, key], condition[key], valueComponents(theory));
     for (const [c, given] of heldValues(model, theory, condition, sides, path)) {
       onSides(result.heldSides, c, given);
       atPoints(result.heldPoints, c, given);
@@ -148,15 +161,27 @@ export function resolveConditions(model: Model, theory: Theory, list: readonly C
     for (const key of ['flux', 'traction'] as const)
       for (const [c, given] of byComponent(key).entries()) onSides(result.tractions, c, given);
     for (const [c, given] of byComponent('force').entries()) atPoints(result.forces, c, given);
+    for (const [c, given] of byComponent('moment').entries()) onSides(result.moments, c, given);
+    const axes = range(theory.shell ? 3 : 0).filter(
+      (axis) => condition.clamped || (condition.symmetry && 'xyz'[axis] !== condition.symmetry),
+    );
+    if (axes.length) result.turns.push({ sides, axes });
     if (condition.pressure !== undefined)
       onSides(result.pressures, 0, givenAt([...path, 'pressure'], condition.pressure));
   });
   return { ...result, heldSides: withoutRepeats(model, result.heldSides) };
 }
 
-export function supportsOf({ heldSides, heldPoints }: Conditions, components: number): Supports {
-  return {
-    sides: range(components).map((c) => heldSides.flatMap(({ component, sides }) => (component === c ? sides : []))),
-    points: heldPoints,
-  };
+/** With three more components, for a shell's rotation. */
+export function withTurnsHeld({ sides, points }: Supports, { turns }: Conditions): Supports {
+  const ofRotation = range(turns.length || sides.length > 3 ? 3 : 0).map((axis) =>
+    turns.flatMap((turn) => (turn.axes.includes(axis) ? turn.sides : [])),
+  );
+  return { points, sides: [...sides.slice(0, 3), ...ofRotation] };
+}
+
+export function supportsOf(conditions: Conditions, components: number): Supports {
+  const { heldSides, heldPoints: points } = conditions;
+  const sides = range(components).map((c) => heldSides.flatMap((entry) => (entry.component === c ? entry.sides : [])));
+  return components > 3 ? withTurnsHeld({ sides, points }, conditions) : { sides, points };
 }

@@ -7,7 +7,7 @@ import { addRange } from '../linalg/dense.ts';
 import { matrixFreeOperator } from '../operators/matrix-free.ts';
 import { createSpace, QUADRATURES } from '../space/space.ts';
 import { loadsKernel, systemOf } from './equations.ts';
-import { quadratureOf, type Statement } from './statement.ts';
+import type { Statement } from './statement.ts';
 
 /** The tests run every kernel on this driver. */
 const PROVEN = /llvmpipe/;
@@ -16,9 +16,11 @@ const ALLOWED_MISS = 1e-2;
 /** Runs the solve's own operator and load shaders on a space of two spans, and compares them with f64. */
 export async function checkDriver(statement: Statement, backend: Backend): Promise<void> {
   if (!backend.adapter || PROVEN.test(backend.adapter) || !statement.fitsF32) return;
+  // These have all their residuals from the host.
+  if (statement.theory.shell) return;
   const { model, space } = statement;
   const lines = space.lines.map(({ degree }) => ({ degree, breaks: [{ at: 0.5, continuity: degree - 1 }] }));
-  const rule = QUADRATURES[quadratureOf(statement.problem)];
+  const rule = QUADRATURES[statement.quadrature];
   const small = {
     ...statement,
     space: createSpace(model, lines, { sides: space.constraints.supports.sides.map(() => []), points: [] }, (basis) =>

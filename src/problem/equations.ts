@@ -1,6 +1,7 @@
 // A statement's operators and solver on one back end.
 import type { Backend, Kernel, Vector } from '../backend/backend.ts';
 import { range } from '../base/lists.ts';
+import { isConstant } from '../formula/expression.ts';
 import { bandOperator } from '../operators/band-matrix.ts';
 import { constrained } from '../operators/constrained.ts';
 import { assembleElements } from '../operators/element-assembly.ts';
@@ -11,7 +12,9 @@ import { biCgStab, conjugateGradients, type KrylovMethod } from '../solvers/kryl
 import type { Preconditioning } from '../solvers/multigrid.ts';
 import { createPreconditioner, type PreconditionerName } from '../solvers/preconditioner.ts';
 import { QUADRATURES, type Space, withQuadrature } from '../space/space.ts';
-import { quadratureOf, type Statement } from './statement.ts';
+import { blockJacobi, blockMultigrid } from './block-multigrid.ts';
+import type { Statement } from './statement.ts';
+import { stiffnessOperator } from './stiffness.ts';
 
 export function systemOf(
   { model, parameters, space, stiffness }: Statement,
@@ -22,7 +25,7 @@ export function systemOf(
 
 export function assembledOperator(statement: Statement, system: System): Kernel {
   const { backend } = system;
-  const assembly = quadratureOf(statement.problem) === 'gauss' ? backend.assembly?.bind(backend) : undefined;
+  const assembly = statement.quadrature === 'gauss' ? backend.assembly?.bind(backend) : undefined;
   return bandOperator(system, assembly ? assembleElements(system, assembly) : formRows(system));
 }
 
@@ -45,7 +48,32 @@ export interface Solver {
   harden: Preconditioning['harden'];
 }
 
-/** `matrixFree` is the system's own operator on all slots, and `onHost` the system on the CPU back end. */
+async function preconditionerFor(
+  statement: Statement,
+  system: System & { space: Space },
+  matrixFree: Kernel,
+  onHost: System,
+): Promise<Preconditioning & { name: PreconditionerName }> {
+  const { backend, space } = system;
+  const { preconditioner = 'auto' } = statement.problem.solver ?? {};
+  const held = (kernel: Kernel): Kernel => constrained(backend, space.constraints, kernel);
+  if (statement.theory.shell || statement.model.stretches.length) {
+    if (preconditioner === 'jacobi') return { name: preconditioner, ...blockJacobi(statement, system, onHost) };
+    return { name: 'multigrid', ...(await blockMultigrid(statement, system, onHost, held(matrixFree))) };
+  }
+  // The preconditioner takes the cheapest symmetric rule, unless that would blur a jump in the material.
+  const isCheap = statement.quadrature === 'reduced' || (statement.quadrature === 'gauss' && !statement.smooth);
+  const cheap = isCheap ? system : { ...system, space: withQuadrature(space, QUADRATURES.reduced) };
+  return createPreconditioner({
+    name: preconditioner === 'auto' && !isConstant(statement.shiftEnergy) ? 'multigrid' : preconditioner,
+    system: cheap,
+    onHost,
+    operator: () => held(isCheap ? matrixFree : matrixFreeOperator(cheap)),
+    drifts: statement.point.weightSlopes,
+  });
+}
+
+/** `matrixFree` is the statement's stiffness on all slots, and `onHost` the system on the CPU back end. */
 export async function createSolver(
   statement: Statement,
   system: System & { space: Space },
@@ -53,22 +81,16 @@ export async function createSolver(
   onHost: System,
 ): Promise<Solver> {
   const { backend, space } = system;
-  const { preconditioner = 'auto', operator = 'matrix-free' } = statement.problem.solver ?? {};
-  const quadrature = quadratureOf(statement.problem);
-  const held = (kernel: Kernel): Kernel => constrained(backend, space.constraints, kernel);
-  // The preconditioner always takes the cheapest symmetric rule.
-  const cheap = quadrature === 'reduced' ? system : { ...system, space: withQuadrature(space, QUADRATURES.reduced) };
-  const { name, apply, harden } = await createPreconditioner({
-    name: preconditioner,
-    system: cheap,
-    onHost,
-    operator: () => held(cheap === system ? matrixFree : matrixFreeOperator(cheap)),
-    drifts: statement.point.weightSlopes,
-  });
-  const stiffness = held(operator === 'assembled' ? assembledOperator(statement, system) : matrixFree);
+  const { name, apply, harden } = await preconditionerFor(statement, system, matrixFree, onHost);
+  const isAssembled = statement.problem.solver?.operator === 'assembled';
+  const stiffness = constrained(
+    backend,
+    space.constraints,
+    isAssembled ? stiffnessOperator(statement, system, assembledOperator(statement, system)) : matrixFree,
+  );
   const { length } = space.layout;
   const method =
-    quadrature === 'weighted'
+    statement.quadrature === 'weighted'
       ? biCgStab(backend, stiffness, apply, length)
       : conjugateGradients(
           backend,

@@ -8,7 +8,7 @@ import { grouped, short } from '../base/wording.ts';
 import { multiply } from '../formula/expression.ts';
 import { addRange, dotRange } from '../linalg/dense.ts';
 import { multiplyRows, type SparseRows } from '../linalg/sparse.ts';
-import { freeSlots, hostMatrix } from '../operators/host-matrix.ts';
+import { bandSource, freeSlots, hostMatrix } from '../operators/host-matrix.ts';
 import { matrixFreeOperator } from '../operators/matrix-free.ts';
 import { massForm, sectionOf } from '../physics/forms.ts';
 import { blockSlots, type Layout, refinedCoordinate } from '../space/layout.ts';
@@ -18,7 +18,7 @@ import { loadsKernel, systemOf } from './equations.ts';
 import { prescribedField } from './prescribed-values.ts';
 import { forceUnit, sizeOf } from './scales.ts';
 import { type Findings, findingsOf } from './solution.ts';
-import { checkCoefficientsEverywhere, type Statement } from './statement.ts';
+import { checkCoefficientsEverywhere, isPlain, type Statement } from './statement.ts';
 
 export interface LinearSystem {
   stiffness: SparseRows;
@@ -41,6 +41,8 @@ function coordinateBySlot(layout: Layout, coordinate: number): Float64Array {
 
 async function prepare(statement: Statement) {
   const { layout, constraints } = statement.space;
+  if (!isPlain(statement))
+    throw new InputError('only a static problem of heat or elasticity on matching patches can be exported');
   checkCoefficientsEverywhere(statement);
   const system = systemOf(statement, new CpuBackend());
   const operator = matrixFreeOperator(system);
@@ -90,9 +92,13 @@ export async function linearSystemOf(statement: Statement): Promise<LinearSystem
     return matrix;
   };
   const force = sizeOf(scales, forceUnit(model.dimension));
-  const stiffness = inUserUnits(hostMatrix(system, slots), force / scales.field);
+  const stiffness = inUserUnits(hostMatrix(space.constraints, slots, bandSource([system])), force / scales.field);
   const form = massForm(point, theory.components, multiply(material('density'), sectionOf(theory, material)));
-  const mass = hostMatrix({ ...system, form, space: withQuadrature(space, QUADRATURES.gauss) }, slots);
+  const mass = hostMatrix(
+    space.constraints,
+    slots,
+    bandSource([{ ...system, form, space: withQuadrature(space, QUADRATURES.gauss) }]),
+  );
   const load = residualOf(prescribed).map((value, i) => force * weights[i] * value);
   multiplyRows(stiffness, offsets, load, true);
   const coordinates = range(3).map((i) => coordinateBySlot(layout, i));
@@ -104,7 +110,7 @@ export async function linearSystemOf(statement: Statement): Promise<LinearSystem
   });
   return {
     stiffness,
-    mass: inUserUnits(mass, sizeOf(scales, { section: 1, length: model.dimension })),
+    mass: inUserUnits(mass, sizeOf(scales, { density: 1, section: 1, length: model.dimension })),
     load,
     rigidModes,
   };

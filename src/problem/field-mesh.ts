@@ -33,7 +33,7 @@ function gridsOf({ statement }: Field): number[][][] {
 
 /** Vectors get three components, which is what ParaView's filters expect. */
 function componentsOf({ name, isScalar, entries }: Quantity): string[] {
-  return isScalar ? [] : name === 'stress' ? TENSOR_ENTRIES[entries.length] : ['x', 'y', 'z'];
+  return isScalar ? [] : name === 'stress' || entries.length > 3 ? TENSOR_ENTRIES[entries.length] : ['x', 'y', 'z'];
 }
 
 export function meshOf(field: Field): VtuMesh {
@@ -80,4 +80,14 @@ export function meshOf(field: Field): VtuMesh {
     pointData,
     cellData: [{ name: 'patch', components: [], values: patchOfCell }],
   };
+}
+
+/** A mesh with the first quantity of each mode as well. */
+export function meshWithModes(field: Field | undefined, modes: readonly Field[]): VtuMesh {
+  const meshes = [...(field ? [field] : []), ...modes].map((each, i) => {
+    const mesh = meshOf(each);
+    const number = field ? i : i + 1;
+    return number ? { ...mesh, pointData: [{ ...mesh.pointData[0], name: `mode ${number}` }] } : mesh;
+  });
+  return { ...meshes[0], pointData: meshes.flatMap(({ pointData }) => pointData) };
 }

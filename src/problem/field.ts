@@ -1,13 +1,17 @@
 // A solved field, evaluated on the host in the user's units.
 import { SolverError } from '../base/errors.ts';
-import { cached, lazy, product, sum } from '../base/lists.ts';
+import { cached, lazy, product, range, sum } from '../base/lists.ts';
 import { compile, type PointFunction } from '../formula/emit.ts';
-import { add, type Expression, multiply } from '../formula/expression.ts';
+import { add, type Expression, input, multiply } from '../formula/expression.ts';
 import type { Location } from '../model/locate.ts';
+import { sideBySide } from '../operators/stored.ts';
+import { ordersOf } from '../physics/forms.ts';
+import { type Output, valueComponents } from '../physics/physics.ts';
 import { splineOf } from '../space/layout.ts';
 import { evaluateOnGrid, gridPoint } from '../spline/evaluate.ts';
 import type { Spline } from '../spline/patch.ts';
 import { sizeOf } from './scales.ts';
+import { fittedStrains, strainFitter } from './shell-forms.ts';
 import type { Statement } from './statement.ts';
 
 /** The field at a point, and what follows from it. */
@@ -20,7 +24,15 @@ export interface FieldValues {
   flux?: number[];
   /** Elasticity: [xx, yy, zz, xy, yz, xz], or [xx, yy, xy] in the plane. */
   stress?: number[];
+  /** For a shell, the larger of the two faces'. */
   vonMises?: number;
+  /** Shells: tensors in space as [xx, yy, zz, xy, yz, xz]. The top face is the one that the normal points to. */
+  membraneForce?: number[];
+  moment?: number[];
+  stressTop?: number[];
+  stressBottom?: number[];
+  /** Shells: a vector in the surface. */
+  shearForce?: number[];
 }
 
 export interface Quantity {
@@ -29,11 +41,28 @@ export interface Quantity {
   entries: readonly Expression[];
 }
 
+/** After the field's inputs and the fitted strains, these read the slopes of what a shell has differentiated. */
+export function outputsOf(statement: Statement): Record<string, Output> {
+  const { theory, point, material } = statement;
+  const strains = fittedStrains(statement);
+  const first = ordersOf(statement).inputs + strains.filter((strain, i) => strain !== statement.strains[i]).length;
+  const count = theory.shell?.differentiated?.(strains, material, point).length ?? 0;
+  return theory.outputs(
+    strains,
+    material,
+    point,
+    range(2).map((d) => range(count).map((k) => input('field', first + d * count + k))),
+  );
+}
+
 /** The field, and then the theory's outputs, in the user's units. */
-export function quantitiesOf({ theory, point, material, scales }: Statement): Quantity[] {
+function quantitiesOf(statement: Statement): Quantity[] {
+  const { theory, point, scales } = statement;
   const field = point.field(theory.components);
-  const value = field.value.map((entry, c) => add(scales.offsets[c], multiply(scales.field, entry)));
-  const outputs = Object.entries(theory.outputs(theory.strains(field), material)).map(([name, output]) => ({
+  const value = field.value
+    .slice(0, valueComponents(theory))
+    .map((entry, c) => add(scales.offsets[c], multiply(scales.field, entry)));
+  const outputs = Object.entries(outputsOf(statement)).map(([name, output]) => ({
     name,
     isScalar: !Array.isArray(output.value),
     entries: [output.value].flat().map((entry) => multiply(sizeOf(scales, output.unit), entry)),
@@ -44,6 +73,9 @@ export function quantitiesOf({ theory, point, material, scales }: Statement): Qu
 /** Where the Jacobian is below this share of its value mid-patch, as at a pole, derivatives are taken a little inside. */
 const SINGULAR_SHARE = 1e-7;
 const STEP_INSIDE = 1e-5;
+const DIFFERENCE_STEP = 1e-7;
+
+type Points = readonly (readonly number[])[];
 
 export class Field {
   readonly statement: Statement;
@@ -51,7 +83,13 @@ export class Field {
   /** Entries per point in what `sample` returns: the quantities, and last the Jacobian. */
   readonly width: number;
   private readonly coefficients: Float64Array;
-  private readonly splines = new Map<number, Spline>();
+  private readonly splines = new Map<number, Spline[]>();
+  private readonly fitter = lazy(() => strainFitter(this.statement));
+  private readonly differentiated = lazy(() => {
+    const { theory, material, point } = this.statement;
+    const quantities = theory.shell?.differentiated?.(fittedStrains(this.statement), material, point);
+    return quantities && compile(quantities);
+  });
   private readonly evaluateAll: () => PointFunction;
 
   constructor(statement: Statement, coefficients: Float64Array) {
@@ -63,24 +101,66 @@ export class Field {
     this.evaluateAll = lazy(() => compile(outputs));
   }
 
-  /** Any pointwise function on a grid of one patch: [point][output]. */
-  onGrid(evaluate: PointFunction, patch: number, grid: readonly (readonly number[])[]): Float64Array {
-    const { model, space, parameters } = this.statement;
-    const spline = cached(this.splines, patch, () => splineOf(space.layout, patch, this.coefficients));
-    return evaluate(product(grid.map((points) => points.length)), {
-      geometry: evaluateOnGrid(model.patches[patch], grid, 1),
-      geometryStride: 4 * (grid.length + 1),
-      field: evaluateOnGrid(spline, grid, 1),
-      fieldStride: spline.width * (grid.length + 1),
-      parameter: parameters.subarray((patch * parameters.length) / model.patches.length),
+  /** Any pointwise function of the field and the fitted strains, on a grid of one patch: [point][output]. */
+  onGrid(
+    evaluate: PointFunction,
+    patch: number,
+    grid: Points,
+    more: readonly Float64Array[] = [],
+    parameter = this.parametersOf(patch),
+  ): Float64Array {
+    const { model, space } = this.statement;
+    const { order, geometryOrder } = ordersOf(this.statement);
+    const [spline, ...fits] = cached(this.splines, patch, () => {
+      const own = splineOf(space.layout, patch, this.coefficients);
+      return [own, ...this.fitter()(patch, own)];
     });
+    const count = product(grid.map((points) => points.length));
+    const geometry = evaluateOnGrid(model.patches[patch], grid, geometryOrder);
+    const field = sideBySide(count, [
+      evaluateOnGrid(spline, grid, order),
+      ...fits.map((fit) => evaluateOnGrid(fit, grid, 0)),
+      ...more,
+    ]);
+    return evaluate(count, {
+      geometry,
+      geometryStride: geometry.length / count,
+      field,
+      fieldStride: field.length / count,
+      parameter,
+    });
+  }
+
+  private parametersOf(patch: number): Float64Array {
+    const { parameters, model } = this.statement;
+    return parameters.subarray((patch * parameters.length) / model.patches.length);
+  }
+
+  /** Likewise for a function of `outputsOf`. */
+  outputsOnGrid(evaluate: PointFunction, patch: number, grid: Points, parameter?: Float64Array): Float64Array {
+    const differentiated = this.differentiated();
+    if (!differentiated) return this.onGrid(evaluate, patch, grid, [], parameter);
+    // Forward differences, which stay in the span that a knot belongs to.
+    const inner = grid.map((points) => points.map((t) => Math.min(t, 1 - 2 * DIFFERENCE_STEP)));
+    const base = this.onGrid(differentiated, patch, inner);
+    const slopes = inner.map((points, d) =>
+      this.onGrid(
+        differentiated,
+        patch,
+        inner.with(
+          d,
+          points.map((t) => t + DIFFERENCE_STEP),
+        ),
+      ).map((value, i) => (value - base[i]) / DIFFERENCE_STEP),
+    );
+    return this.onGrid(evaluate, patch, grid, slopes, parameter);
   }
 
   /** All quantities on a grid of one patch. */
   sample(patch: number, grid: readonly (readonly number[])[]): Float64Array {
     const { width } = this;
-    const { components } = this.statement.theory;
-    const valuesOn = (points: typeof grid): Float64Array => this.onGrid(this.evaluateAll(), patch, points);
+    const components = valueComponents(this.statement.theory);
+    const valuesOn = (points: typeof grid): Float64Array => this.outputsOnGrid(this.evaluateAll(), patch, points);
     const values = valuesOn(grid);
     const singular = SINGULAR_SHARE * valuesOn(grid.map(() => [0.43]))[width - 1];
     const inside = lazy(() => valuesOn(grid.map((points) => points.map((t) => t + STEP_INSIDE * (t < 0.6 ? 1 : -1)))));
@@ -97,9 +177,9 @@ export class Field {
     return values;
   }
 
-  /** The mean over the patches that meet at a point. */
+  /** The mean over the patches that meet at a point. Sheets of a shell may face any way, so there the first one counts. */
   at(locations: readonly Location[]): FieldValues {
-    const samples = locations.map(({ patch, parameters }) =>
+    const samples = locations.slice(0, this.statement.theory.shell ? 1 : undefined).map(({ patch, parameters }) =>
       this.sample(
         patch,
         parameters.map((t) => [t]),

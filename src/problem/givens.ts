@@ -99,7 +99,7 @@ export function survey(
     return { low: expression.value, high: expression.value, fitsF32: true };
   }
   const formula = placed(model, expression, BARE_POSITION);
-  const [exactly, roughly] = [compile(outputs(formula)), compile([formula], 'f32')];
+  const [exactly, roughly] = [compile(outputs(formula)), compile([formula], { inF32: true })];
   let [low, high, error] = [Infinity, -Infinity, 0];
   for (const geometry of samples) {
     const count = geometry.length / 4;

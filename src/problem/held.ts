@@ -1,9 +1,9 @@
-import { InputError } from '../base/errors.ts';
 import { range } from '../base/lists.ts';
+import { describePoint } from '../base/wording.ts';
 import { symmetricEigenpairs } from '../linalg/eigen.ts';
 import type { Point } from '../linalg/points.ts';
 import { bodiesOf, type Model } from '../model/model.ts';
-import type { Theory } from '../physics/physics.ts';
+import { type Theory, valueComponents } from '../physics/physics.ts';
 import type { Supports } from '../space/constraints.ts';
 import { positionAt } from '../spline/evaluate.ts';
 import { controlPoints, sideOf } from '../spline/patch.ts';
@@ -28,12 +28,17 @@ function looseMode(
   const k = values.findIndex((value) => value <= negligible);
   if (k < 0) return undefined;
   // Every constant mode is held, so this is a turn about some other point.
-  const shares = names.map((_, i) => (i < theory.components ? 0 : Math.abs(vectors[k * n + i])));
-  return names[shares.indexOf(Math.max(...shares))];
+  const turns = names.slice(valueComponents(theory));
+  const shares = [...vectors.subarray((k + 1) * n - turns.length, (k + 1) * n)];
+  const lead = shares.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
+  const axis = shares.map((share) => Math.round((100 * share) / lead) / 100 + 0);
+  return axis.filter(Boolean).length > 1
+    ? `turn about an axis along ${describePoint(axis)}`
+    : turns[shares.indexOf(lead)];
 }
 
-/** A rigid mode is affine, so it vanishes on a side just if it does at the side's control points. */
-export function checkHeld(model: Model, theory: Theory, { sides, points }: Supports): void {
+/** Says which body is not held, if any. A rigid mode is affine, so it vanishes on a side just if it does at the side's control points. */
+export function looseBody(model: Model, theory: Theory, { sides, points }: Supports): string | undefined {
   const bodies = bodiesOf(model);
   const held = model.patches.map((): { position: Point; component: number }[] => []);
   sides.forEach((list, component) => {
@@ -60,6 +65,7 @@ export function checkHeld(model: Model, theory: Theory, { sides, points }: Suppo
         ? `the body that has patch ${body[0]}, one of ${bodies.length} that are not joined,`
         : 'the model';
     const remedy = theory.field === 'scalar' ? 'prescribe a value somewhere' : 'add a support';
-    throw new InputError(`${subject} is not held: it is free to ${mode}; ${remedy}`, { path: ['boundary'] });
+    return `${subject} is not held: it is free to ${mode}; ${remedy}`;
   }
+  return undefined;
 }

@@ -1,7 +1,9 @@
 import { InputError, placing, under } from '../base/errors.ts';
 import { readGeometry } from '../formats/read-geometry.ts';
+import { inSpace } from '../linalg/points.ts';
 import type { Geometry } from '../model/geometry.ts';
 import { buildModel, type Model } from '../model/model.ts';
+import { isShell } from '../physics/theories.ts';
 import type { Platform } from './platform.ts';
 import type { Problem } from './schema.ts';
 
@@ -12,7 +14,7 @@ export function modelOfFile(geometry: Geometry, file: string): Model {
   );
 }
 
-export async function loadGeometry(
+async function givenGeometry(
   { geometry: given }: Problem,
   read: Platform['read'],
 ): Promise<{ geometry: Geometry; model: Model }> {
@@ -24,6 +26,20 @@ export async function loadGeometry(
   });
   const geometry = { ...(await readGeometry(content, name)), ...(tolerance && { tolerance }) };
   return { geometry, model: modelOfFile(geometry, name) };
+}
+
+/** A shell moves in space, even if its surface is flat. */
+export async function loadGeometry(
+  problem: Problem,
+  read: Platform['read'],
+): Promise<{ geometry: Geometry; model: Model }> {
+  const { geometry, model } = await givenGeometry(problem, read);
+  if (!isShell(problem.physics) || model.spaceDimension === 3) return { geometry, model };
+  const patches = geometry.patches.map((patch) => ({ ...patch, points: patch.points.map(inSpace) }));
+  return {
+    geometry: { ...geometry, patches },
+    model: { ...model, spaceDimension: 3, handedness: model.handedness.map(() => 1) },
+  };
 }
 
 export async function loadModel(problem: Problem, read: Platform['read']): Promise<Model> {

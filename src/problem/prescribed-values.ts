@@ -68,7 +68,7 @@ export async function prescribedField(statement: Statement, tolerance: number): 
   for (const c of new Set(varying.map(({ component }) => component))) {
     const entries = heldSides.filter(({ component }) => component === c);
     const sides = new SideIntegrals(statement, entries, 1);
-    const values = await project(statement, sides, entries, Math.max(1e-15, 1e-3 * tolerance));
+    const values = await project(statement, sides, entries, Math.max(1e-15, 1e-6 * tolerance));
     for (const [here, there] of sides.trace.slots) {
       const { master, factor } = linkOf(constraints.links, there);
       field[c * layout.nodes + master] = values[here] / factor;

@@ -4,6 +4,7 @@ import { cached, lazy, range, sum } from '../base/lists.ts';
 import { compile } from '../formula/emit.ts';
 import { multiplyAlong } from '../linalg/band.ts';
 import type { Side } from '../model/geometry.ts';
+import { valueComponents } from '../physics/physics.ts';
 import { sideSlots } from '../space/layout.ts';
 import { linkOf, sideWeights } from '../space/links.ts';
 import { gaussQuadrature, withQuadrature } from '../space/space.ts';
@@ -63,7 +64,7 @@ function heldForces(field: Field, excess: Float64Array): Map<number, number[]> {
   } = field.statement;
   const totals = new Map<number, number[]>();
   const totalOf = (condition: number): number[] =>
-    cached(totals, condition, () => range(theory.components).map(() => 0));
+    cached(totals, condition, () => range(valueComponents(theory)).map(() => 0));
   constraints.sumOntoMasters(excess);
   constraints.pointForces(excess).forEach((force, index) => {
     totalOf(heldPoints[index].condition)[heldPoints[index].component] += force;
@@ -72,7 +73,7 @@ function heldForces(field: Field, excess: Float64Array): Map<number, number[]> {
   const momentsOf = tractionMoments(field);
   const weightsOn = new Map<Side, Float64Array>();
   const owners = new Int32Array(layout.nodes);
-  for (const c of range(theory.components)) {
+  for (const c of range(valueComponents(theory))) {
     const eachSlot = (visit: (master: number, factor: number, claim: Claim) => void): void => {
       for (const { condition, sides } of heldSides.filter(({ component }) => component === c)) {
         for (const side of sides) {
@@ -95,6 +96,7 @@ function heldForces(field: Field, excess: Float64Array): Map<number, number[]> {
     });
     if (!disputed.size) continue;
     // Where conditions meet, each gets what the traction on its side accounts for, and an equal part of the rest.
+    // On a shell all is shared equally.
     const moments = new Map<Side, Float64Array>();
     const forces = new Map<number, number>();
     eachSlot((master, factor, claim) => {
@@ -103,8 +105,8 @@ function heldForces(field: Field, excess: Float64Array): Map<number, number[]> {
     });
     for (const [master, claims] of disputed) {
       const force = forces.get(master) ?? 0;
-      const own = claims.map(
-        ({ side, index, weight }) => weight * cached(moments, side, () => momentsOf(side, c))[index],
+      const own = claims.map(({ side, index, weight }) =>
+        theory.shell ? 0 : weight * cached(moments, side, () => momentsOf(side, c))[index],
       );
       totalOf(owners[master])[c] -= force;
       for (const [i, { condition }] of claims.entries())

@@ -12,7 +12,9 @@ export interface Scales extends Required<Unit> {
 }
 
 export function sizeOf(scales: Required<Unit>, unit: Unit): number {
-  return product((['length', 'modulus', 'section', 'field'] as const).map((key) => scales[key] ** (unit[key] ?? 0)));
+  return product(
+    (['length', 'modulus', 'section', 'field', 'density'] as const).map((key) => scales[key] ** (unit[key] ?? 0)),
+  );
 }
 
 /** Of a point load or a reaction. */
@@ -42,12 +44,22 @@ export function chooseScales(
     const { low, high } = spanOf(coefficients.filter(({ unit }) => unit === wanted));
     return low <= high ? Math.sqrt(low) * Math.sqrt(high) : 1;
   };
-  const base = { length: model.size, modulus: typical(UNITS.modulus), section: typical(UNITS.section), field: 1 };
+  const base = {
+    length: model.size,
+    modulus: typical(UNITS.modulus),
+    section: typical(UNITS.section),
+    density: typical(UNITS.density),
+    field: 1,
+  };
   const held = [...conditions.heldSides, ...conditions.heldPoints.map(atPoint)];
   const spans = range(theory.components).map((c) => spanOf(held.filter(({ component }) => component === c)));
   const loads = [
     ...coefficients.filter(({ unit }) => unit.field),
-    ...[...conditions.tractions, ...conditions.pressures].map((entry) => ({ ...entry, unit: UNITS.stress })),
+    ...[...conditions.tractions, ...conditions.pressures].map((entry) => ({
+      ...entry,
+      unit: theory.shell ? UNITS.resultant : UNITS.stress,
+    })),
+    ...conditions.moments.map((entry) => ({ ...entry, unit: UNITS.moment })),
     ...conditions.forces.map((entry) => ({ ...atPoint(entry), unit: forceUnit(model.dimension) })),
   ];
   const field = largest([

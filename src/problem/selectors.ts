@@ -18,7 +18,7 @@ import {
 } from '../formula/expression.ts';
 import { parseFormula } from '../formula/parse.ts';
 import { dot } from '../formula/tensor.ts';
-import { resolveSide, type Side, sideKey } from '../model/geometry.ts';
+import { describeSide, resolveSide, type Side, sideKey } from '../model/geometry.ts';
 import { type Location, locate } from '../model/locate.ts';
 import type { Model } from '../model/model.ts';
 import { pointsInSpans, spanEnds } from '../spline/basis.ts';
@@ -65,6 +65,11 @@ export function sidesWhere(model: Model, formula: Expression, candidates: readon
 
 function sidesOf(model: Model, selector: Exclude<Selector, unknown[] | { at: number[] }>): readonly Side[] {
   const some = (sides: readonly Side[] | undefined, why: string): readonly Side[] => {
+    const partly = sides?.find((side) => model.partlyJoined.some((other) => sideKey(other) === sideKey(side)));
+    if (partly)
+      throw new InputError(
+        `the selector picks ${describeSide(partly)}, of which a part is joined to another patch; split that patch, or leave the side out`,
+      );
     if (sides?.length) return sides;
     throw new InputError(`the selector picks nothing: ${why}`);
   };

@@ -1,17 +1,19 @@
-import { SolverError } from '../base/errors.ts';
+import { InputError, SolverError } from '../base/errors.ts';
 import { range, roundUp } from '../base/lists.ts';
 import { writeVtu } from '../formats/vtu.ts';
 import { dotRange } from '../linalg/dense.ts';
 import { dot } from '../linalg/points.ts';
 import { locate } from '../model/locate.ts';
 import { modelMeasure } from '../model/model.ts';
+import { valueComponents } from '../physics/physics.ts';
 import type { PreconditionerName } from '../solvers/preconditioner.ts';
 import { type Layout, refinedCoordinate } from '../space/layout.ts';
 import { unknownsOf } from '../space/space.ts';
 import type { Balance } from './attempts.ts';
+import type { Spectrum } from './eigen-analysis.ts';
 import { errorNorms } from './error-norms.ts';
 import { Field, type FieldValues } from './field.ts';
-import { meshOf } from './field-mesh.ts';
+import { meshWithModes } from './field-mesh.ts';
 import { type Reaction, reactionsOf } from './reactions.ts';
 import { forceUnit, sizeOf } from './scales.ts';
 import type { Statement } from './statement.ts';
@@ -28,9 +30,13 @@ export interface Findings {
   reactions: Reaction[];
   /** Absolute; `h1` is the seminorm. Present if the problem has `exact`. */
   error?: { l2: number; h1: number };
+  /** Ascending: ω² for modes, and load factors for buckling. */
+  eigenvalues?: number[];
+  /** The probes' values in each mode. */
+  modes?: { probes: Record<string, FieldValues> }[];
   warnings: string[];
-  /** The field at a point of the model. */
-  evaluate(point: readonly number[]): FieldValues;
+  /** The field at a point of the model; or that of a mode, counted from 0. */
+  evaluate(point: readonly number[], mode?: number): FieldValues;
   /** The content of a .vtu file, for ParaView. */
   toVtu(): Uint8Array<ArrayBuffer>;
 }
@@ -74,24 +80,42 @@ function resultantOf(layout: Layout, load: Float64Array): number[] {
   return totals;
 }
 
-export async function findingsOf(statement: Statement, balance: Balance, signal?: AbortSignal): Promise<Findings> {
+export async function findingsOf(
+  statement: Statement,
+  balance: Balance & { spectrum?: Spectrum },
+  signal?: AbortSignal,
+): Promise<Findings> {
   const { model, space, scales, probes, exact } = statement;
   const field = new Field(statement, balance.field);
-  const resultant = resultantOf(space.layout, balance.load);
+  const { spectrum } = balance;
+  const isLoaded = statement.problem.analysis?.type !== 'modes';
+  const probesOf = (each: Field): Findings['probes'] =>
+    Object.fromEntries(probes.map(([name, locations]) => [name, each.at(locations)]));
+  const fieldOf = (mode = isLoaded ? undefined : 0): Field => {
+    const found = mode === undefined ? field : spectrum?.modes[mode];
+    if (!found)
+      throw new InputError(`there is no mode ${mode}; there are ${spectrum?.modes.length ?? 0}, counted from 0`);
+    return found;
+  };
+  const resultant = resultantOf(space.layout, balance.load).slice(0, valueComponents(statement.theory));
   const onVariation = scales.field * dotRange(balance.load, 0, balance.field, 0, space.layout.length);
-  const work = (onVariation + dot(scales.offsets, resultant)) * sizeOf(scales, forceUnit(model.dimension));
-  const reactions = reactionsOf(field, balance.excess, resultant);
+  const work = (onVariation + dot(resultant, scales.offsets)) * sizeOf(scales, forceUnit(model.dimension));
+  const reactions = isLoaded ? reactionsOf(field, balance.excess, resultant) : [];
   if (![work, ...reactions.flatMap(({ value }) => value)].every(Number.isFinite))
     throw new SolverError('the result is not finite');
   return {
     unknowns: unknownsOf(space),
     measure: modelMeasure(model),
     work,
-    probes: Object.fromEntries(probes.map(([name, locations]) => [name, field.at(locations)])),
+    probes: probesOf(fieldOf()),
     reactions,
     ...(exact && { error: await errorNorms(field, exact, signal) }),
+    ...(spectrum && {
+      eigenvalues: spectrum.eigenvalues,
+      modes: spectrum.modes.map((mode) => ({ probes: probesOf(mode) })),
+    }),
     warnings: [...model.warnings],
-    evaluate: (point) => field.at(locate(model, point)),
-    toVtu: () => writeVtu(meshOf(field)),
+    evaluate: (point, mode) => fieldOf(mode).at(locate(model, point)),
+    toVtu: () => writeVtu(meshWithModes(isLoaded ? field : undefined, spectrum?.modes ?? [])),
   };
 }

@@ -2,6 +2,7 @@ import type { Backend, Statistics } from '../backend/backend.ts';
 import { CpuBackend } from '../backend/cpu/cpu-backend.ts';
 import { GpuBackend } from '../backend/gpu/gpu-backend.ts';
 import { InputError, SolverError } from '../base/errors.ts';
+import { analyse } from './eigen-analysis.ts';
 import { loadModel } from './load-model.ts';
 import type { Platform } from './platform.ts';
 import { checkProblem } from './schema.ts';
@@ -40,6 +41,12 @@ export async function withBackend<T>(
     return await use(backend);
   } finally {
     backend.dispose();
+  }
+}
+
+class TooThinError extends SolverError {
+  constructor({ message }: SolverError) {
+    super(`${message}. The shell may be too thin for f32: solve it on the CPU`);
   }
 }
 
@@ -87,10 +94,22 @@ export async function measuredSolve(
   watch.onStage('setup');
   const statement = stateProblem(problem, model);
   watch.book();
-  const { equilibrium, backend } = await withBackend(options, platform, async (backend) => {
-    watch.book('adapter');
-    watch.follow(backend.statistics);
-    return { backend, equilibrium: await new StaticAnalysis(statement, backend).solve(statement, watch) };
+  const solveWith = (choice: SolveOptions) =>
+    withBackend(choice, platform, async (backend) => {
+      watch.book('adapter');
+      watch.follow(backend.statistics);
+      const equilibrium = await analyse(new StaticAnalysis(statement, backend), statement, watch).catch(
+        (error: unknown) => {
+          throw backend.adapter && statement.theory.shell && error instanceof SolverError
+            ? new TooThinError(error)
+            : error;
+        },
+      );
+      return { backend, equilibrium };
+    });
+  const { equilibrium, backend } = await solveWith(options).catch((error: unknown) => {
+    if (!(error instanceof TooThinError) || options.backend === 'webgpu') throw error;
+    return solveWith({ ...options, backend: 'cpu' });
   });
   return { solution: await solutionOf(statement, equilibrium, backend, watch), statistics: backend.statistics };
 }

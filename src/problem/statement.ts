@@ -1,24 +1,44 @@
 // A problem, checked and put into the terms that operators use: a space, forms and a table of parameters.
 import { InputError, under } from '../base/errors.ts';
-import { cached, range } from '../base/lists.ts';
+import { cached, largest, range, smallest } from '../base/lists.ts';
 import { counted } from '../base/wording.ts';
-import { apply, both, choose, type Expression, isConstant, less, multiply } from '../formula/expression.ts';
+import {
+  add,
+  apply,
+  both,
+  choose,
+  type Expression,
+  isConstant,
+  less,
+  multiply,
+  nodesOf,
+} from '../formula/expression.ts';
 import { scale } from '../formula/tensor.ts';
+import { extentsOf } from '../model/jacobian.ts';
 import type { KnotLine } from '../model/knot-lines.ts';
 import { type Location, locate } from '../model/locate.ts';
 import type { Model } from '../model/model.ts';
-import { type BilinearForm, loadForm, sectionOf, stiffnessForm } from '../physics/forms.ts';
+import {
+  type BilinearForm,
+  energyOf,
+  formAt,
+  kineticEnergy,
+  loadForm,
+  sectionOf,
+  strainsOf,
+} from '../physics/forms.ts';
 import { Parameters } from '../physics/parameters.ts';
-import type { Material, Theory } from '../physics/physics.ts';
+import { type Material, type Theory, UNITS, valueComponents } from '../physics/physics.ts';
 import { type GeometryAtPoint, geometryAtPoint } from '../physics/point.ts';
 import { theoryOf } from '../physics/theories.ts';
 import { refineLines } from '../space/lines.ts';
 import { createSpace, QUADRATURES, type Space } from '../space/space.ts';
 import { isRational } from '../spline/patch.ts';
 import { type CoefficientField, resolveCoefficients, surveyCoefficient } from './coefficients.ts';
-import { type Conditions, resolveConditions, supportsOf } from './conditions.ts';
+import { type Conditions, resolveConditions, supportsOf, withTurnsHeld } from './conditions.ts';
 import { type Given, givensAt, placed, samplesOn, scatteredOn, survey } from './givens.ts';
-import { checkHeld } from './held.ts';
+import { looseBody } from './held.ts';
+import { checkOptions } from './options.ts';
 import { chooseScales, type Scales, sizeOf } from './scales.ts';
 import type { Problem } from './schema.ts';
 
@@ -39,7 +59,19 @@ export interface Statement extends Setting {
   readonly material: Material;
   /** [patch][parameter] */
   readonly parameters: Float64Array;
+  readonly quadrature: keyof typeof QUADRATURES;
+  /** Whether no coefficient's formula has a jump or a kink. */
+  readonly smooth: boolean;
+  /** Linear in the field. */
+  readonly strains: readonly Expression[];
+  /** A little inertia, which makes a loose model's stiffness definite for its modes; otherwise zero. */
+  readonly shiftEnergy: Expression;
+  /** The eigenvalue by which that shifts. */
+  readonly shift: number;
+  /** With the shift, and without a cure for locking. */
   readonly stiffness: BilinearForm;
+  /** The largest modulus over the least. */
+  readonly contrast: number;
   /** Null if there is nothing to integrate. It is huge wherever a coefficient is not valid. */
   readonly bodyLoad: readonly Expression[] | null;
   /** Whether every coefficient can be evaluated in f32. */
@@ -55,7 +87,7 @@ export function materialAt(
   parameters: Parameters,
 ): Material {
   const regions = model.patches.map((_, patch) => ({ patch }));
-  const values = new Map<string, Expression[]>();
+  const values = new Map([['sectionOverLength', [parameters.add(() => scales.section / scales.length)]]]);
   for (const { name, byPatch, unit } of coefficients) {
     const place = (formula: Expression): Expression => placed(model, formula, point.position);
     const value = parameters.piecewise(
@@ -84,7 +116,7 @@ function watchedBodyLoad(
     const value = material(name, entry);
     return both(all, both(less(apply('abs', value), 1e30), requirement?.holds(value) ?? 1));
   }, multiply(1));
-  return loadForm(point, scale(sectionOf(theory, material), theory.bodyLoad(material))).map((load) =>
+  return loadForm(point, scale(sectionOf(theory, material), theory.bodyLoad(material, point))).map((load) =>
     choose(valid, load, 1e300),
   );
 }
@@ -110,9 +142,23 @@ function byDirection(key: string, value: number | readonly number[], dimension: 
   );
 }
 
-/** An assembled operator is made from element matrices, and so with full Gauss, unless another rule is asked for. */
-export function quadratureOf({ space, solver }: Problem): keyof typeof QUADRATURES {
-  return space?.quadrature ?? (solver?.operator === 'assembled' ? 'gauss' : 'reduced');
+/** Whether a problem is static heat or elasticity on matching patches. */
+export function isPlain({ theory, model, problem }: Statement): boolean {
+  return !theory.shell && !model.stretches.length && (problem.analysis?.type ?? 'static') === 'static';
+}
+
+const UNSMOOTH: readonly string[] = ['less', 'atMost', 'equal', 'floor', 'abs', 'min', 'max'];
+
+/** A reduced rule spans several elements, so it would blur a jump even at a knot. Element matrices need full Gauss too. */
+function quadratureFor({ space, solver }: Problem, needsGauss: boolean): keyof typeof QUADRATURES {
+  return space?.quadrature ?? (needsGauss || solver?.operator === 'assembled' ? 'gauss' : 'reduced');
+}
+
+/** About a hundredth of the lowest eigenvalue of a free model with these proportions. */
+function shiftFor({ model, theory, scales }: Setting): number {
+  if (theory.field === 'scalar') return 0.1;
+  const thinness = theory.shell ? scales.section / scales.length : smallest(model.patches.flatMap(extentsOf));
+  return 0.5 * Math.min(0.5, thinness) ** 2;
 }
 
 export function linesOf(problem: Problem, model: Model, components: number): KnotLine[] {
@@ -137,11 +183,13 @@ export function stateProblem(problem: Problem, model: Model): Statement {
   );
   const conditions = resolveConditions(model, theory, problem.boundary ?? []);
   const supports = supportsOf(conditions, theory.components);
-  checkHeld(model, theory, supports);
+  checkOptions(problem, model, theory, lines);
+  const looseness = looseBody(model, theory, withTurnsHeld(supports, conditions));
+  if (looseness && problem.analysis?.type !== 'modes') throw new InputError(looseness, { path: ['boundary'] });
   const probes = Object.entries(problem.probes ?? {}).map(
     ([name, at]) => [name, under(['probes', name], () => locate(model, at))] as const,
   );
-  const exact = problem.exact === undefined ? undefined : givensAt(['exact'], problem.exact, theory.components);
+  const exact = problem.exact === undefined ? undefined : givensAt(['exact'], problem.exact, valueComponents(theory));
   for (const given of exact ?? []) survey(model, given, scatteredOn(model.patches));
 
   const scales = chooseScales(model, theory, surveys, conditions);
@@ -157,13 +205,30 @@ export function stateProblem(problem: Problem, model: Model): Statement {
   const point = geometryAtPoint({ ...model, rational: setting.rational });
   const parameters = new Parameters();
   const material = materialAt(setting, point, parameters);
+  const at = { theory, point, material };
+  const [strains, shift] = [strainsOf(at), looseness ? shiftFor(setting) : 0];
+  const shiftEnergy = multiply(shift, kineticEnergy(at));
+  const formulas = [...new Set(coefficients.flatMap(({ byPatch }) => byPatch.map(({ expression }) => expression)))];
+  const smooth = !nodesOf(formulas).some(({ kind }) => UNSMOOTH.includes(kind));
+  // Multipliers balance the patches' own tractions only if those are integrated as they are.
+  const quadrature = quadratureFor(
+    problem,
+    !smooth || Boolean(theory.shell) || model.stretches.length > 0 || problem.analysis?.type === 'modes',
+  );
+  const moduli = surveys.filter(({ unit }) => unit === UNITS.modulus);
   return {
     ...setting,
-    space: createSpace(model, lines, supports, QUADRATURES[quadratureOf(problem)]),
+    quadrature,
+    smooth,
+    strains,
+    shift,
+    shiftEnergy,
+    contrast: largest(moduli.map(({ high }) => high)) / smallest(moduli.map(({ low }) => low)),
+    space: createSpace(model, lines, supports, QUADRATURES[quadrature]),
     point,
     material,
     parameters: parameters.table(model.patches.map((_, patch) => ({ patch }))),
-    stiffness: stiffnessForm(theory, point, material),
+    stiffness: formAt(at, add(energyOf(at, strains), shiftEnergy)),
     bodyLoad: watchedBodyLoad(setting, point, material),
     fitsF32: surveys.every(({ fitsF32 }) => fitsF32),
     probes,

@@ -1,19 +1,22 @@
 // Solves a statement: in f32 where that is enough and was checked, and otherwise with residuals in f64.
-import type { Backend, Vector } from '../backend/backend.ts';
+import type { Backend, Kernel, Vector } from '../backend/backend.ts';
 import { CpuBackend } from '../backend/cpu/cpu-backend.ts';
 import { SolverError } from '../base/errors.ts';
-import { addRange } from '../linalg/dense.ts';
+import { addRange, dotRange } from '../linalg/dense.ts';
 import { extentsOf } from '../model/jacobian.ts';
-import { matrixFreeOperator } from '../operators/matrix-free.ts';
 import { netsOf, type System } from '../operators/scene.ts';
 import { BreakdownError, NonFiniteError, noConvergence } from '../solvers/iteration.ts';
 import type { PreconditionerName } from '../solvers/preconditioner.ts';
+import type { Space } from '../space/space.ts';
 import { type Attempt, type Balance, onBackend, type Task, withHostResiduals } from './attempts.ts';
 import { boundaryLoads } from './boundary-loads.ts';
 import { checkDriver } from './driver-check.ts';
+import type { Spectrum } from './eigen-analysis.ts';
 import { createSolver, type Solver, systemOf } from './equations.ts';
+import { jumpsOf } from './jumps.ts';
 import { prescribedField } from './prescribed-values.ts';
 import { checkCoefficientsEverywhere, type Statement } from './statement.ts';
+import { stiffnessOperator } from './stiffness.ts';
 
 export interface Equilibrium extends Balance {
   iterations: number;
@@ -24,6 +27,7 @@ export interface Equilibrium extends Balance {
   preconditioner: PreconditionerName;
   /** Whether the host supplied residuals in f64 to a device. */
   refined: boolean;
+  spectrum?: Spectrum;
 }
 
 /** A field near the solution, and the reference of the solve that it comes from. */
@@ -40,8 +44,13 @@ const FINEST_F32_TOLERANCE = 5e-7;
 const THINNEST_F32_PATCH = 5e-3;
 /** A first residual below this means that the scales missed the loads, and f32 may have flushed them to zero. */
 const FAINTEST_F32_RESIDUAL = 1e-8;
+/** As a share of the first residual: a rigid motion has no energy at all. */
+const SMALLEST_REFERENCE = 1e-7;
+const FINEST_F64_GAIN = 1e-15;
 
-function suitsF32({ statement: { fitsF32, model }, tolerance }: Task): boolean {
+function suitsF32({ statement: { fitsF32, model, theory }, tolerance }: Task): boolean {
+  // Merely rounding a shell's coefficients to f32 spoils its moments.
+  if (theory.shell) return false;
   return (
     tolerance >= FINEST_F32_TOLERANCE &&
     fitsF32 &&
@@ -63,12 +72,30 @@ function startFrom(
   return start;
 }
 
+export interface Prepared {
+  system: System & { space: Space };
+  onHost: System & { space: Space };
+  /** The stiffness on all slots. */
+  operator: Kernel;
+  solver: Solver;
+  directly: ReturnType<typeof onBackend>;
+}
+
+/**
+ * What the tolerance should be a share of. Prescribed values start as a steep layer, whose residual dwarfs the solution's own
+ * energy; and a stiff part has little of that energy, however much stress.
+ */
+function properReference({ contrast }: Statement, { field, load, excess }: Attempt, first: number): number {
+  const energy = dotRange(field, 0, load, 0, field.length) + dotRange(field, 0, excess, 0, field.length);
+  return Math.max(Math.sqrt(Math.abs(energy) / contrast), SMALLEST_REFERENCE * first);
+}
+
 /** Keeps its kernels and vectors, so that solving again after control points have moved allocates and compiles nothing. */
 export class StaticAnalysis {
   readonly backend: Backend;
   /** The last solution, where the back end computes. */
   readonly field: Vector;
-  private prepared?: { system: System; onHost: System; solver: Solver; directly: ReturnType<typeof onBackend> };
+  private prepared?: Prepared;
 
   constructor(statement: Statement, backend: Backend) {
     this.backend = backend;
@@ -86,7 +113,7 @@ export class StaticAnalysis {
     }
   }
 
-  private async prepare(statement: Statement): Promise<NonNullable<StaticAnalysis['prepared']>> {
+  async prepare(statement: Statement): Promise<Prepared> {
     const { backend, prepared } = this;
     if (prepared) {
       for (const { backend: where, scene } of [prepared.system, prepared.onHost])
@@ -95,17 +122,18 @@ export class StaticAnalysis {
     }
     const system = systemOf(statement, backend);
     const onHost = backend.name === 'cpu' ? system : systemOf(statement, new CpuBackend());
-    const operator = matrixFreeOperator(system);
+    const operator = stiffnessOperator(statement, system);
     await checkDriver(statement, backend);
     const solver = await createSolver(statement, system, operator, onHost);
-    this.prepared = { system, onHost, solver, directly: onBackend(statement, system, operator, this.field) };
+    this.prepared = { system, onHost, operator, solver, directly: onBackend(statement, system, operator, this.field) };
     return this.prepared;
   }
 
   private async findEquilibrium(statement: Statement, hooks: Hooks, guess?: Guess): Promise<Equilibrium> {
     const { tolerance = SOLVER_DEFAULTS.tolerance, maxIterations = SOLVER_DEFAULTS.maxIterations } =
       statement.problem.solver ?? {};
-    const start = startFrom(statement, await prescribedField(statement, tolerance), guess);
+    const prescribed = await prescribedField(statement, tolerance);
+    const start = startFrom(statement, prescribed, guess);
     const onBoundary = boundaryLoads(statement);
     const { system, onHost, solver, directly } = await this.prepare(statement);
     hooks.onStage('solve');
@@ -130,28 +158,42 @@ export class StaticAnalysis {
         observe,
       };
     };
-    const inSuitablePrecision = async (): Promise<Attempt & { refined: boolean }> => {
-      const task = taskFrom(start, guess?.reference);
-      if (system === onHost) return { ...(await directly(task)), refined: false };
+    const inSuitablePrecision = async (
+      from: Float64Array | null,
+      reference?: number,
+    ): Promise<Attempt & { refined: boolean }> => {
+      const [task, isWeak] = [taskFrom(from, reference), Boolean(jumpsOf(statement))];
+      if (system === onHost)
+        return { ...(await (isWeak ? withHostResiduals(task, onHost) : directly(task))), refined: false };
       const overflowed = (error: unknown): undefined => {
         if (!(error instanceof NonFiniteError)) throw error;
       };
-      const attempt = suitsF32(task) ? await directly(task).catch(overflowed) : undefined;
+      const attempt = !isWeak && suitsF32(task) ? await directly(task).catch(overflowed) : undefined;
       const sound = attempt && attempt.outcome.firstResidual >= FAINTEST_F32_RESIDUAL;
-      const unloaded = !statement.bodyLoad && !start && !onBoundary;
+      const unloaded = !statement.bodyLoad && !from && !onBoundary;
       if (attempt && (unloaded || !attempt.outcome.converged || (sound && attempt.trusted)))
         return { ...attempt, refined: false };
       const result = await withHostResiduals(
-        sound ? taskFrom(attempt.field, attempt.outcome.firstResidual) : taskFrom(start, guess?.reference),
+        sound ? taskFrom(attempt.field, attempt.outcome.firstResidual) : taskFrom(from, reference),
         onHost,
       );
       this.backend.write(this.field, result.field);
       return { ...result, refined: true };
     };
-    const { outcome, ...balance } = await inSuitablePrecision().catch(async (error: unknown) => {
+    const toProperReference = async (): Promise<Attempt & { refined: boolean }> => {
+      let attempt = await inSuitablePrecision(start, guess?.reference);
+      const first = attempt.outcome.firstResidual;
+      while (attempt.outcome.converged && (prescribed || statement.contrast > 1)) {
+        const reference = Math.max(properReference(statement, attempt, first), (FINEST_F64_GAIN / tolerance) * first);
+        if (!(reference < 0.3 * attempt.outcome.firstResidual)) break;
+        attempt = await inSuitablePrecision(attempt.field, reference);
+      }
+      return attempt;
+    };
+    const { outcome, ...balance } = await toProperReference().catch(async (error: unknown) => {
       if (!(error instanceof BreakdownError && solver.harden)) throw error;
       await solver.harden();
-      return inSuitablePrecision();
+      return toProperReference();
     });
     const residual = outcome.residual / (outcome.firstResidual || 1);
     if (!outcome.converged) throw noConvergence(iterations, residual, tolerance);

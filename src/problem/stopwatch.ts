@@ -38,7 +38,7 @@ export class Stopwatch implements Hooks {
 
   /** From now on, this back end's time compiling is booked apart. */
   follow(statistics: Statistics): void {
-    const before = statistics.compilingSeconds;
+    const before = statistics.compilingSeconds - this.seconds.shaders;
     this.compilingSeconds = () => statistics.compilingSeconds - before;
   }
 

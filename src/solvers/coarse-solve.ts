@@ -1,25 +1,67 @@
 import type { Backend, Kernel } from '../backend/backend.ts';
 import { SolverError } from '../base/errors.ts';
-import { roundUp } from '../base/lists.ts';
-import { inverseFactorTransposed } from '../linalg/inverse-factor.ts';
-import { transposeRows } from '../linalg/sparse.ts';
+import { largest, product, range, sum, unflatten } from '../base/lists.ts';
+import { dissect } from '../linalg/dissection.ts';
+import { factorise } from '../linalg/multifrontal.ts';
+import { type SparseRows, transposeRows } from '../linalg/sparse.ts';
 import { constraintKernels } from '../operators/constrained.ts';
-import { freeSlots, hostMatrix } from '../operators/host-matrix.ts';
-import type { System } from '../operators/scene.ts';
+import { freeSlots, hostMatrix, type RowSource } from '../operators/host-matrix.ts';
+import type { Constraints } from '../space/constraints.ts';
+import { blockSlots, type Layout } from '../space/layout.ts';
 
-/** Factors a system on the host in f64, and applies its inverse on `backend` with no read-back. */
-export function coarseSolve(backend: Backend, onHost: System): Kernel {
-  const { constraints } = onHost.space;
+/** Roughly how many multiplications a factorisation takes. */
+export function factoringCost({ blocks, components, dimension }: Layout): number {
+  const degree = largest(blocks.flatMap(({ bases }) => bases.map((basis) => basis.degree)));
+  const unknowns = components * sum(blocks.map(({ sizes }) => product(sizes)));
+  const across =
+    largest(blocks.map(({ sizes }) => product(sizes) / largest(sizes))) * blocks.length ** (1 - 1 / dimension);
+  const stencil = components * (2 * degree + 1) ** dimension;
+  return Math.min(
+    unknowns ** 3 / 6,
+    (dimension > 2 ? 2 : 5) * (across * degree * components) ** 3 + (unknowns * stencil ** 2) / 4,
+  );
+}
+
+/** Each unknown's patch, and its index along each direction. */
+function placesOf({ blocks, nodes, dimension }: Layout, slots: Int32Array): Int32Array[] {
+  const byNode = range(dimension + 1).map(() => new Int32Array(nodes));
+  blocks.forEach((block, patch) => {
+    for (const [i, slot] of blockSlots(block).entries())
+      for (const [k, value] of [patch, ...unflatten(i, block.sizes)].entries()) byNode[k][slot] = value;
+  });
+  return byNode.map((values) => slots.map((slot) => values[slot % nodes]));
+}
+
+/** Factors a matrix plus jumpsᵀ jumps on the host in f64, and applies its inverse on `backend` with no read-back. */
+export function factoredSolve(
+  backend: Backend,
+  constraints: Constraints,
+  source: RowSource,
+  jumps?: SparseRows | null,
+): Kernel {
+  const { layout } = constraints;
   const slots = freeSlots(constraints);
-  const factor = inverseFactorTransposed(hostMatrix(onHost, slots));
+  const matrix = hostMatrix(constraints, slots, source, jumps);
+  const factor = factorise(matrix, dissect(matrix, placesOf(layout, slots)), slots);
   if (!factor) throw new SolverError('the stiffness matrix is singular, or too ill-conditioned to factor');
-  const toSlots = { ...factor, targets: factor.targets.map((unknown) => slots[unknown]) };
-  const [down, up] = [transposeRows(toSlots), toSlots].map((rows) => backend.sparse(rows));
-  const middle = backend.vector(roundUp(slots.length, 4));
+  const levels = factor.map(({ inverse, coupling }) => ({
+    solve: backend.sparse(inverse),
+    passOn: backend.sparse(transposeRows(coupling), true),
+    takeBack: backend.sparse(coupling, true),
+    solveTransposed: backend.sparse(transposeRows(inverse)),
+  }));
+  const middle = backend.vector(layout.length);
   const { spread } = constraintKernels(backend, constraints);
   return (residual, result) => {
-    down(residual, middle);
-    up(middle, result);
+    backend.copy(residual, result);
+    for (const { solve, passOn } of levels) {
+      solve(result, middle);
+      passOn(middle, result);
+    }
+    for (const { takeBack, solveTransposed } of levels.toReversed()) {
+      takeBack(result, middle);
+      solveTransposed(middle, result);
+    }
     spread(result);
   };
 }

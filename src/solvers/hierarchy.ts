@@ -26,8 +26,13 @@ const TOLERATED_STRETCH = 4;
 const ignoringKinks: Quadrature = (basis) => gaussQuadrature(1)(basis, []);
 
 /** Coarsens only the directions in which a patch's spans are among its shortest, so that stretched elements even out. */
-function withShortestSpansMerged(model: Model, extents: readonly number[][], lines: readonly KnotLine[]): KnotLine[] {
-  const merged = lines.map((line, i) => withFewerSpans(line, model.lines[i], SPANS_MERGED));
+function withShortestSpansMerged(
+  model: Model,
+  extents: readonly number[][],
+  lines: readonly KnotLine[],
+  factor = SPANS_MERGED,
+): KnotLine[] {
+  const merged = lines.map((line, i) => withFewerSpans(line, model.lines[i], factor));
   const due = new Set<number>();
   model.lineUses.forEach((uses, patch) => {
     const spans = uses.map(({ line }, d) =>
@@ -66,6 +71,15 @@ export function coarserSpaces(finest: Space): Space[] {
     lines.map((line) => (rational && !line.breaks.length ? line : belowGeometry(line))),
   );
   return spaces.slice(1);
+}
+
+/** `finest`, and spaces with half the spans of the one before for as long as `isWanted` says so. */
+export function halvedSpaces(finest: Space, isWanted: (space: Space, coarser: Space) => boolean): Space[] {
+  const { model, constraints } = finest;
+  const lines = withShortestSpansMerged(model, model.patches.map(extentsOf), finest.lines, 2);
+  if (sum(lines.map(lineSize)) === sum(finest.lines.map(lineSize))) return [finest];
+  const coarser = createSpace(model, lines, constraints.supports, QUADRATURES.reduced);
+  return [finest, ...(isWanted(finest, coarser) ? halvedSpaces(coarser, isWanted) : [])];
 }
 
 export interface Transfer {

@@ -1,14 +1,10 @@
-// A V-cycle over nested spline spaces. Every level is matrix-free, and is smoothed once before and once after by fast diagonalisation.
+// A V-cycle over nested spline spaces. Every level is matrix-free, and is smoothed by Chebyshev steps.
 import type { Backend, Kernel, Vector } from '../backend/backend.ts';
 import { largest, range } from '../base/lists.ts';
 import { symmetricEigenpairs } from '../linalg/eigen.ts';
-import { constrained } from '../operators/constrained.ts';
-import { matrixFreeOperator } from '../operators/matrix-free.ts';
-import type { System } from '../operators/scene.ts';
 import { blockSlots } from '../space/layout.ts';
-import { type Space, unknownsOf } from '../space/space.ts';
-import { coarseSolve } from './coarse-solve.ts';
-import { coarserSpaces, LARGEST_FACTORED, transferBetween } from './hierarchy.ts';
+import type { Space } from '../space/space.ts';
+import { transferBetween } from './hierarchy.ts';
 import { queueIterations, type Snapshot, snapshotsOf } from './iteration.ts';
 import { conjugateGradients } from './krylov.ts';
 
@@ -17,6 +13,18 @@ export interface Preconditioning {
   apply: Kernel;
   /** Replaces quick estimates by thorough ones, for when the preconditioner turns out not to be definite. */
   harden?(): Promise<void>;
+}
+
+export interface Cycle {
+  /** Constrained. */
+  operatorOn(space: Space): Kernel;
+  smootherOn(space: Space): Kernel;
+  /** Solves on the coarsest space, which is otherwise only smoothed. */
+  bottom?: Kernel;
+  /** Chebyshev steps before and after the coarse correction. */
+  steps: number;
+  /** They damp eigenvalues down to this share of the largest. */
+  share: number;
 }
 
 interface Level {
@@ -29,13 +37,13 @@ interface Level {
 
 const LANCZOS_STEPS = 6;
 const THOROUGH_LANCZOS_STEPS = 30;
-/** The smoother's step, times the largest eigenvalue. It must stay below 2, and Lanczos finds that eigenvalue a little low. */
-const DAMPING = 1.45;
+/** Lanczos approaches the largest eigenvalue from below. */
+const SAFETY = 1.15;
 
 /** The same rough dual vector every time, so that results repeat. */
-function noise({ layout, constraints }: Space): Float64Array {
+export function noise({ layout, constraints }: Space, seed = 1): Float64Array {
   const values = new Float64Array(layout.length);
-  let state = 1;
+  let state = Math.imul(seed, 0x9e3779b1);
   for (const block of layout.blocks) {
     for (const first of blockSlots(block)) {
       for (let slot = first; slot < layout.length; slot += layout.nodes) {
@@ -73,54 +81,69 @@ async function largestEigenvalues(backend: Backend, levels: readonly Level[], st
   return (await backend.read(...histories)).map((history) => largestRitzValue(snapshotsOf(history, steps)));
 }
 
-/** `onHost` is the same system on the CPU back end, and `operator` the constrained one of the finest level. */
-export async function multigrid(
-  system: System & { space: Space },
-  onHost: System,
-  operator: Kernel,
-  smootherOf: (level: System) => Kernel,
-): Promise<Preconditioning> {
-  const { backend } = system;
-  const spaces = [system.space, ...coarserSpaces(system.space)];
-  const coarsest = spaces[spaces.length - 1];
-  const factored = unknownsOf(coarsest) <= LARGEST_FACTORED;
-  const levels = spaces.slice(0, factored ? -1 : undefined).map((space, depth) => ({
+/** `smooth(b, x, fresh)` improves x, which counts as zero if `fresh`. */
+function chebyshev(
+  backend: Backend,
+  level: Level,
+  { steps, share }: Cycle,
+  highest: () => number,
+): (b: Vector, x: Vector, fresh: boolean) => void {
+  const {
+    operator,
+    smoother,
+    vectors: [rest, smoothed],
+  } = level;
+  const change = steps > 1 ? backend.vector(rest.length) : undefined;
+  return (b, x, fresh) => {
+    const [middle, radius] = [1 + share, 1 - share].map((part) => (part * SAFETY * highest()) / 2);
+    for (let k = 0, rho = radius / middle; k < steps; k++) {
+      const fromZero = fresh && k === 0;
+      if (!fromZero) {
+        operator(x, rest);
+        backend.combine(rest, 1, b, -1);
+      }
+      smoother(fromZero ? b : rest, smoothed);
+      const next = k ? 1 / ((2 * middle) / radius - rho) : rho;
+      if (change) backend.combine(change, k ? (2 * next) / radius : 1 / middle, smoothed, k ? next * rho : 0);
+      backend.combine(x, change ? 1 : 1 / middle, change ?? smoothed, fromZero ? 0 : 1);
+      rho = next;
+    }
+  };
+}
+
+/** `spaces` are nested, finest first. */
+export async function multigrid(backend: Backend, spaces: readonly Space[], cycle: Cycle): Promise<Preconditioning> {
+  const levels = spaces.slice(0, -1).map((space) => ({
     space,
-    operator: depth ? constrained(backend, space.constraints, matrixFreeOperator({ ...system, space })) : operator,
-    smoother: smootherOf({ ...system, space }),
+    operator: cycle.operatorOn(space),
+    smoother: cycle.smootherOn(space),
     vectors: range(2).map(() => backend.vector(space.layout.length)),
   }));
-  const transfers = spaces.slice(1).map((space, depth) => transferBetween(backend, spaces[depth], space));
-  const bottom = factored ? coarseSolve(backend, { ...onHost, space: coarsest }) : levels[levels.length - 1].smoother;
-  const smoothed = levels.slice(0, transfers.length);
   // Levels differ little, so at first the finest, which would cost more than all others, borrows their largest value.
-  const borrowing = smoothed.length > 2;
-  let highest = await largestEigenvalues(backend, smoothed.slice(Number(borrowing)), LANCZOS_STEPS);
+  const borrowing = levels.length > 2;
+  let highest = await largestEigenvalues(backend, levels.slice(Number(borrowing)), LANCZOS_STEPS * cycle.steps);
   if (borrowing) highest.unshift(largest(highest));
-  const apply = transfers.reduceRight<Kernel>((below, { restrict, prolong }, depth) => {
-    const {
-      operator,
-      smoother,
-      vectors: [rest, change],
-    } = levels[depth];
-    const [coarseResidual, correction] = range(2).map(() => backend.vector(spaces[depth + 1].layout.length));
-    return (residual, result) => {
-      const step = DAMPING / highest[depth];
-      smoother(residual, result);
-      operator(result, rest);
-      backend.combine(rest, 1, residual, -step);
-      restrict(rest, coarseResidual);
-      below(coarseResidual, correction);
-      prolong(correction, change);
-      backend.combine(result, 1, change, step);
-      operator(result, rest);
-      backend.combine(rest, 1, residual, -1);
-      smoother(rest, change);
-      backend.combine(result, step, change, 1);
-    };
-  }, bottom);
+  const apply = levels.reduceRight<Kernel>(
+    (below, level, depth) => {
+      const { restrict, prolong } = transferBetween(backend, level.space, spaces[depth + 1]);
+      const smooth = chebyshev(backend, level, cycle, () => highest[depth]);
+      const [work] = level.vectors;
+      const [coarseResidual, correction] = range(2).map(() => backend.vector(spaces[depth + 1].layout.length));
+      return (residual, result) => {
+        smooth(residual, result, true);
+        level.operator(result, work);
+        backend.combine(work, 1, residual, -1);
+        restrict(work, coarseResidual);
+        below(coarseResidual, correction);
+        prolong(correction, work);
+        backend.combine(result, 1, work, 1);
+        smooth(residual, result, false);
+      };
+    },
+    cycle.bottom ?? cycle.smootherOn(spaces[spaces.length - 1]),
+  );
   const harden = async (): Promise<void> => {
-    highest = await largestEigenvalues(backend, smoothed, THOROUGH_LANCZOS_STEPS);
+    highest = await largestEigenvalues(backend, levels, THOROUGH_LANCZOS_STEPS);
   };
   return { apply, harden };
 }

@@ -2,10 +2,15 @@ import type { Kernel } from '../backend/backend.ts';
 import { valuesOf } from '../backend/cpu/cpu-backend.ts';
 import { largest } from '../base/lists.ts';
 import type { Expression } from '../formula/expression.ts';
+import { constrained } from '../operators/constrained.ts';
+import { bandSource } from '../operators/host-matrix.ts';
+import { matrixFreeOperator } from '../operators/matrix-free.ts';
 import type { System } from '../operators/scene.ts';
-import type { Space } from '../space/space.ts';
+import { type Space, unknownsOf } from '../space/space.ts';
+import { factoredSolve } from './coarse-solve.ts';
 import { jacobi } from './diagonal-scaling.ts';
 import { fastDiagonalisation } from './fast-diagonalisation.ts';
+import { coarserSpaces, LARGEST_FACTORED } from './hierarchy.ts';
 import { multigrid, type Preconditioning } from './multigrid.ts';
 import { fitSeparable, type SeparableFit } from './separable-fit.ts';
 
@@ -54,7 +59,22 @@ export async function createPreconditioner(
   if (name === 'fast-diagonalisation') {
     return { name, apply: fastDiagonalisation(system, { ...shared, tile: LONGEST_WHOLE_TILE, role: 'whole' }) };
   }
-  const smootherOf = (level: System): Kernel =>
-    fastDiagonalisation(level, { ...shared, tile: SMOOTHER_TILE, role: 'smoother' });
-  return { name, ...(await multigrid(system, onHost, request.operator(), smootherOf)) };
+  const { backend, space: finest } = system;
+  const spaces = [finest, ...coarserSpaces(finest)];
+  const coarsest = spaces[spaces.length - 1];
+  const cycle = await multigrid(backend, spaces, {
+    steps: 1,
+    share: 0.2,
+    operatorOn: (space) =>
+      space === finest
+        ? request.operator()
+        : constrained(backend, space.constraints, matrixFreeOperator({ ...system, space })),
+    smootherOn: (space) =>
+      fastDiagonalisation({ ...system, space }, { ...shared, tile: SMOOTHER_TILE, role: 'smoother' }),
+    bottom:
+      unknownsOf(coarsest) <= LARGEST_FACTORED
+        ? factoredSolve(backend, coarsest.constraints, bandSource([{ ...onHost, space: coarsest }]))
+        : undefined,
+  });
+  return { name, ...cycle };
 }

@@ -7,7 +7,9 @@ import type { KrylovMethod } from './krylov.ts';
 
 /** What f32 can be trusted to gain in one round. */
 const GAIN_PER_ROUND = 1e-4;
-const MOST_ROUNDS = 40;
+/** While multipliers still change, more would be wasted. */
+const GAIN_PER_UPDATE = 1e-2;
+const MOST_ROUNDS = 200;
 
 export interface Refinement {
   method: KrylovMethod;
@@ -23,6 +25,8 @@ export interface Refinement {
   reference?: number;
   most: number;
   observe?: Observer;
+  /** Updates multipliers after each round, and the residual with them. */
+  updateMultipliers?(): void;
 }
 
 /** Each correction is made conjugate to the earlier ones, so a rough operator on the device slows this but cannot derail it. */
@@ -44,7 +48,10 @@ export async function refine(task: Refinement): Promise<Outcome> {
       if (iteration === 0) first = value * size;
       if (iteration > 0 || reference === undefined) task.observe?.(iterations + iteration, value * size);
     };
-    const reduction = Math.max(GAIN_PER_ROUND, reference === undefined ? tolerance : 0);
+    const reduction = Math.max(
+      task.updateMultipliers ? GAIN_PER_UPDATE : GAIN_PER_ROUND,
+      reference === undefined ? tolerance : 0,
+    );
     const inner = await iterate(method, { reduction, floor: target }, task.most - iterations, observe);
     reference ??= first;
     iterations += inner.iterations;
@@ -70,6 +77,7 @@ export async function refine(task: Refinement): Promise<Outcome> {
     const length = dotRange(direction, 0, residual, 0, n) / energy;
     addRange(solution, 0, length, direction, 0, n);
     addRange(residual, 0, -length, image, 0, n);
-    if (earlier.push({ direction, image, energy }) > 5) earlier.shift();
+    if (task.updateMultipliers) task.updateMultipliers();
+    else if (earlier.push({ direction, image, energy }) > 5) earlier.shift();
   }
 }

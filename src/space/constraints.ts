@@ -8,6 +8,7 @@ import type { Side } from '../model/geometry.ts';
 import type { Location } from '../model/locate.ts';
 import { basisTable } from '../spline/basis.ts';
 import { evaluateAt } from '../spline/evaluate.ts';
+import { smoothDirectors } from './directors.ts';
 import { type Layout, sideSlots } from './layout.ts';
 import { type Links, linkOf } from './links.ts';
 
@@ -84,6 +85,7 @@ export class Constraints {
       }
     });
     for (const index of supports.points.keys()) this.eliminate(index);
+    if (supports.sides.length > 3) this.removeDrilling();
     const addRow = (target: number, master: number, factor: number): void => {
       rows.row(target);
       const pivot = this.pivots.get(master);
@@ -97,6 +99,18 @@ export class Constraints {
     this.spreading = rows.finish();
     this.collecting = transposeRows(this.spreading);
     this.clearing = zeroRows(this.spreading.targets);
+  }
+
+  /** Components 3 to 5 are a rotation. About a smooth surface's director it would have no stiffness, so it is zero. */
+  private removeDrilling(): void {
+    for (const [master, director] of smoothDirectors(this.layout, this.links)) {
+      const slots = director.map((_, i) => (3 + i) * this.layout.nodes + master);
+      // A support leaves at most the rotation about a mirror plane's normal, which is a true one.
+      if (slots.some((slot) => this.held[slot])) continue;
+      const lead = director.map(Math.abs).indexOf(Math.max(...director.map(Math.abs)));
+      const others = new Map(slots.flatMap((slot, i) => (i === lead ? [] : [[slot, -director[i] / director[lead]]])));
+      this.pivots.set(slots[lead], { others, given: new Map() });
+    }
   }
 
   /** A point support's equation, on master slots. */

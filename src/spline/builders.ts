@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import { range } from '../base/lists.ts';
+import { quoted, suggestion } from '../base/wording.ts';
 import { cross, difference, dot, inSpace, moved, norm, type Point, scaled } from '../linalg/points.ts';
 import { type Basis, basisFromBreaks, domainOf, innerBreaks } from './basis.ts';
 import { checkPatchData, type PatchData, toPatch, toPatchData } from './patch-data.ts';
@@ -11,13 +12,28 @@ function checked(patch: PatchData): PatchData {
   return patch;
 }
 
+/** Callers in plain JavaScript have no types to tell them of a slip. */
+function checkLists(lists: Record<string, unknown>): void {
+  const bad = Object.keys(lists).find((name) => !(Array.isArray(lists[name]) && lists[name].every(Number.isFinite)));
+  if (bad) throw new InputError('expected a list of finite numbers', { path: [bad] });
+}
+
+function checkKeys(options: unknown, known: readonly string[]): void {
+  if (typeof options !== 'object' || !options || Array.isArray(options))
+    throw new InputError(`expected options such as { ${known.join(', ')} }`);
+  const unknown = Object.keys(options).find((key) => !known.includes(key));
+  if (unknown) throw new InputError(`unknown option ${quoted(unknown)}; ${suggestion(unknown, known)}`);
+}
+
 /** The straight segment between two points. */
 export function line(from: readonly number[], to: readonly number[]): PatchData {
+  checkLists({ from, to });
   return checked({ degrees: [1], knots: [[0, 0, 1, 1]], points: [[...from], [...to]] });
 }
 
 /** An interval, rectangle or cuboid between two opposite corners; u, v and w run along x, y and z. */
 export function box(low: readonly number[], high: readonly number[]): PatchData {
+  checkLists({ low, high });
   if (low.length !== high.length) throw new InputError('the corners of a box need equally many coordinates');
   return checked({
     degrees: low.map(() => 1),
@@ -29,6 +45,7 @@ export function box(low: readonly number[], high: readonly number[]): PatchData 
 /** Sweeps a curve or surface along a vector. The sweep is the new, last direction. */
 export function extrude(patch: PatchData, vector: readonly number[]): PatchData {
   checkPatchData(patch);
+  checkLists({ vector });
   const coordinates = Math.max(patch.points[0].length, vector.length, patch.degrees.length + 1);
   const layer = (share: number): number[][] =>
     patch.points.map((point) => moved(inSpace(point), share, inSpace(vector)).slice(0, coordinates));
@@ -50,6 +67,7 @@ export interface Rotation {
 }
 
 function sweepRound(patch: PatchData, { angle = 2 * Math.PI, axis = [0, 0, 1], centre = [0, 0] }: Rotation): PatchData {
+  checkLists({ axis, centre });
   if (!(Math.abs(angle) > 0 && Math.abs(angle) <= 2 * Math.PI + 1e-12)) {
     throw new InputError(`an angle is in radians, not zero and at most a full turn; ${angle} is not`);
   }
@@ -78,6 +96,7 @@ function sweepRound(patch: PatchData, { angle = 2 * Math.PI, axis = [0, 0, 1], c
 
 /** Sweeps a curve or surface round an axis, exactly. The sweep is the new, last direction. */
 export function revolve(patch: PatchData, rotation: Rotation = {}): PatchData {
+  checkKeys(rotation, ['angle', 'axis', 'centre']);
   return sweepRound(checked(patch), rotation);
 }
 
@@ -92,7 +111,10 @@ export interface Arc {
 }
 
 /** An exact circular arc parallel to the x-y plane. */
-export function arc({ radius, centre = [0, 0], from = 0, to = from + 2 * Math.PI }: Arc): PatchData {
+export function arc(options: Arc): PatchData {
+  checkKeys(options, ['radius', 'centre', 'from', 'to']);
+  const { radius, centre = [0, 0], from = 0, to = from + 2 * Math.PI } = options;
+  checkLists({ centre });
   if (!(radius > 0)) throw new InputError(`the radius of an arc must be positive, not ${radius}`);
   const start = moved(centre, radius, [Math.cos(from), Math.sin(from), 0]);
   return sweepRound({ degrees: [], knots: [], points: [start] }, { angle: to - from, centre });
@@ -105,6 +127,7 @@ function refined(data: PatchData, enrich: (basis: Basis, direction: number) => B
 
 /** The same shape with more knots: one list per direction, in the patch's own knot range. */
 export function insertKnots(patch: PatchData, knots: readonly (readonly number[])[]): PatchData {
+  checkLists(Object.fromEntries([knots].flat().map((list, d) => [`knots[${d}]`, list])));
   if (knots.length > patch.degrees.length) throw new InputError('there are more lists of knots than directions');
   return refined(patch, (basis, d) => {
     const [start, end] = domainOf(basis);

@@ -14,6 +14,7 @@ import {
 import { cross, dot, scale, type Vector } from '../formula/tensor.ts';
 import type { Model } from '../model/model.ts';
 import { type GeometryAtPoint, geometryAtPoint } from '../physics/point.ts';
+import { outputsOf } from '../problem/field.ts';
 import { sizeOf } from '../problem/scales.ts';
 import type { Statement } from '../problem/statement.ts';
 
@@ -33,12 +34,15 @@ const TENSOR_ENTRIES: Record<number, string[]> = { 3: ['xx', 'yy', 'xy'], 6: ['x
 function displacementOf({ theory, point, scales }: Statement): Vector {
   return theory.field === 'scalar'
     ? []
-    : point.field(theory.components).value.map((entry, c) => add(entry, scales.offsets[c] / scales.field));
+    : point
+        .field(theory.components)
+        .value.slice(0, 3)
+        .map((entry, c) => add(entry, scales.offsets[c] / scales.field));
 }
 
 /** The most telling one comes first. */
 export function channelsOf(statement: Statement): Channel[] {
-  const { theory, point, material, scales } = statement;
+  const { theory, point, scales } = statement;
   const field = point.field(theory.components);
   const spread = (name: string, value: Expression | Vector, size: number): Channel[] => {
     const plain = (title: string, expression: Expression): Channel => ({
@@ -47,16 +51,27 @@ export function channelsOf(statement: Statement): Channel[] {
       scale: size,
       offset: 0,
     });
-    if (!Array.isArray(value)) return [plain(name === 'vonMises' ? 'von Mises stress' : name, value as Expression)];
-    if (name === 'stress') return value.map((entry, i) => plain(`stress ${TENSOR_ENTRIES[value.length][i]}`, entry));
+    if (!Array.isArray(value)) return [plain(name === 'von mises' ? 'von Mises stress' : name, value as Expression)];
+    if (name === 'stress' || value.length > 3)
+      return value.map((entry, i) => plain(`${name} ${TENSOR_ENTRIES[value.length][i]}`, entry));
     return [plain(name, sqrt(dot(value, value))), ...value.map((entry, i) => plain(`${name} ${'xyz'[i]}`, entry))];
   };
-  const outputs = Object.entries(theory.outputs(theory.strains(field), material))
+  const outputs = Object.entries(outputsOf(statement))
     .sort(([, a], [, b]) => Number(Array.isArray(a.value)) - Number(Array.isArray(b.value)))
-    .flatMap(([name, { value, unit }]) => spread(name, value, sizeOf(scales, unit)));
+    .flatMap(([name, { value, unit }]) =>
+      spread(
+        name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
+        value,
+        sizeOf(scales, unit),
+      ),
+    );
   if (theory.field === 'scalar')
     return [{ name: 'value', expression: field.value[0], scale: scales.field, offset: scales.offsets[0] }, ...outputs];
-  return outputs.toSpliced(1, 0, ...spread('displacement', displacementOf(statement), scales.field));
+  return outputs.toSpliced(
+    statement.problem.analysis?.type === 'modes' ? 0 : 1,
+    0,
+    ...spread('displacement', displacementOf(statement), scales.field),
+  );
 }
 
 /** Out of a side; on the inside of a surface, the surface's own normal. */

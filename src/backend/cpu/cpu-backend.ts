@@ -1,7 +1,7 @@
 import { pausing } from '../../base/pausing.ts';
 import { compile } from '../../formula/emit.ts';
 import type { Expression } from '../../formula/expression.ts';
-import { dotRange } from '../../linalg/dense.ts';
+import { addRange, dotRange } from '../../linalg/dense.ts';
 import { multiplyRows, type SparseRows } from '../../linalg/sparse.ts';
 import { type Backend, type Factor, type Kernel, noStatistics, type Vector } from '../backend.ts';
 import { bandRows } from '../band-entries.ts';
@@ -40,6 +40,10 @@ export class CpuBackend implements Backend {
     return values;
   }
 
+  constant(values: Float64Array): Vector {
+    return values;
+  }
+
   free(vector: Vector): void {
     this.bytes -= 8 * vector.length;
   }
@@ -53,8 +57,11 @@ export class CpuBackend implements Backend {
     return vectors.map((vector) => valuesOf(vector).slice());
   }
 
-  copy(source: Vector, target: Vector, targetOffset = 0): void {
-    valuesOf(target).set(valuesOf(source), targetOffset);
+  copy(source: Vector, target: Vector, targetOffset = 0, sourceOffset = 0): void {
+    valuesOf(target).set(
+      valuesOf(source).subarray(sourceOffset, sourceOffset + target.length - targetOffset),
+      targetOffset,
+    );
   }
 
   combine(y: Vector, a: Factor, x: Vector, b: Factor): void {
@@ -75,6 +82,41 @@ export class CpuBackend implements Backend {
 
   dot(x: Vector, y: Vector, scalars: Vector, slot: number): void {
     valuesOf(scalars)[slot] = dotRange(valuesOf(x), 0, valuesOf(y), 0, x.length);
+  }
+
+  gram(x: Vector, y: Vector, length: number, sums: Vector): void {
+    const [rows, columns] = [x.length / length, y.length / length];
+    valuesOf(sums).fill(0);
+    for (let k = 0; k < rows * columns; k++)
+      valuesOf(sums)[k] = dotRange(
+        valuesOf(x),
+        Math.floor(k / columns) * length,
+        valuesOf(y),
+        (k % columns) * length,
+        length,
+      );
+  }
+
+  mix(matrix: Vector, x: Vector, length: number, result: Vector): void {
+    const columns = x.length / length;
+    valuesOf(result).fill(0);
+    valuesOf(matrix).forEach((factor, k) => {
+      if (factor)
+        addRange(
+          valuesOf(result),
+          Math.floor(k / columns) * length,
+          factor,
+          valuesOf(x),
+          (k % columns) * length,
+          length,
+        );
+    });
+  }
+
+  pointwise(outputs: readonly Expression[], stored: Vector, count: number): Kernel {
+    const evaluate = compile(outputs, { byEntry: 'all' });
+    return (input, output) =>
+      void evaluate(count, { geometry: valuesOf(stored), field: valuesOf(input) }, valuesOf(output));
   }
 
   scalarStep(next: readonly Expression[]): (scalars: Vector) => void {

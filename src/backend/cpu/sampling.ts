@@ -1,10 +1,10 @@
 import { roundUp } from '../../base/lists.ts';
 import type { PointFunction } from '../../formula/emit.ts';
-import { evaluateOnGrid } from '../../spline/evaluate.ts';
+import { derivativesUpTo, evaluateOnGrid } from '../../spline/evaluate.ts';
 import type { SamplingPlan } from '../plans.ts';
 
 export function sample(
-  { scene, outputs, jobs }: SamplingPlan,
+  { scene, outputs, jobs, geometryOrder = 1 }: SamplingPlan,
   evaluate: PointFunction,
   net: Float64Array,
   parameters: Float64Array,
@@ -18,9 +18,9 @@ export function sample(
     const geometry = evaluateOnGrid(
       { ...patch, net: net.subarray(start, start + patch.net.length) },
       job.grid.with(0, across.concat(padding)),
-      1,
+      geometryOrder,
     );
-    const geometryStride = 4 * (job.grid.length + 1);
+    const geometryStride = 4 * derivativesUpTo(geometryOrder, job.grid.length).length;
     const count = geometry.length / geometryStride;
     const values = evaluate(count, {
       geometry,

@@ -17,7 +17,7 @@ export interface Dispatch {
 
 type Command =
   | Dispatch
-  | { source: GPUBuffer; target: GPUBuffer; offset: number; bytes: number }
+  | { source: GPUBuffer; target: GPUBuffer; offset: number; bytes: number; from: number }
   /** Runs once all earlier commands are submitted. */
   | { after: () => void };
 
@@ -99,8 +99,8 @@ export class CommandQueue {
     this.commands.push({ after: () => this.gpu.device.queue.writeBuffer(buffer, 0, content) });
   }
 
-  copy(source: GPUBuffer, target: GPUBuffer, offset: number, bytes: number): void {
-    this.commands.push({ source, target, offset, bytes });
+  copy(source: GPUBuffer, target: GPUBuffer, offset: number, bytes: number, from = 0): void {
+    this.commands.push({ source, target, offset, bytes, from });
   }
 
   dispatch(dispatch: Dispatch): void {
@@ -130,7 +130,7 @@ export class CommandQueue {
       if ('source' in command) {
         pass?.end();
         pass = undefined;
-        encoder.copyBufferToBuffer(command.source, 0, command.target, command.offset, command.bytes);
+        encoder.copyBufferToBuffer(command.source, command.from, command.target, command.offset, command.bytes);
         continue;
       }
       pass ??= encoder.beginComputePass({ timestampWrites: this.timestampWrites });

@@ -45,6 +45,10 @@ export class GpuBackend implements Backend {
     return { length: content.length, buffer: this.queue.buffer(new Float32Array(content)) };
   }
 
+  constant(values: Float64Array): Vector {
+    return this.vector(values);
+  }
+
   free(vector: Vector): void {
     this.queue.release(bufferOf(vector));
   }
@@ -57,8 +61,9 @@ export class GpuBackend implements Backend {
     return this.queue.read(vectors.length ? (vectors as GpuVector[]) : [{ buffer: this.nothing, length: 1 }]);
   }
 
-  copy(source: Vector, target: Vector, targetOffset = 0): void {
-    this.queue.copy(bufferOf(source), bufferOf(target), 4 * targetOffset, 4 * source.length);
+  copy(source: Vector, target: Vector, targetOffset = 0, sourceOffset = 0): void {
+    const count = Math.min(source.length - sourceOffset, target.length - targetOffset);
+    this.queue.copy(bufferOf(source), bufferOf(target), 4 * targetOffset, 4 * count, 4 * sourceOffset);
   }
 
   combine(y: Vector, a: Factor, x: Vector, b: Factor): void {
@@ -75,6 +80,18 @@ export class GpuBackend implements Backend {
 
   dot(x: Vector, y: Vector, scalars: Vector, slot: number): void {
     this.vectors.dot(x, y, scalars, slot);
+  }
+
+  gram(x: Vector, y: Vector, length: number, sums: Vector): void {
+    this.vectors.gram(x, y, length, sums);
+  }
+
+  mix(matrix: Vector, x: Vector, length: number, result: Vector): void {
+    this.vectors.mix(matrix, x, length, result);
+  }
+
+  pointwise(outputs: readonly Expression[], stored: Vector, count: number): Kernel {
+    return this.vectors.pointwise(outputs, stored, count);
   }
 
   scalarStep(next: readonly Expression[]): (scalars: Vector) => void {

@@ -30,10 +30,10 @@ function unroll(source: string, constants: Constants): string {
   return source.slice(0, found.index) + copies.join(' ') + unroll(source.slice(end), constants);
 }
 
-export function specialise(source: string, own: Constants, pointwise?: readonly Expression[]): string {
+export function specialise(source: string, own: Constants, pointwise?: readonly Expression[], type?: 'vec4f'): string {
   const constants = { ...own, WORKGROUP_SIZE, THREADS_PER_ROW: WORKGROUP_SIZE * WORKGROUPS_PER_ROW };
   const declarations = Object.entries(constants).map(([name, value]) => `const ${name} = ${literal(value)};`);
-  const body = pointwise ? emitWgsl(pointwise) : '';
+  const body = pointwise ? emitWgsl(pointwise, type) : '';
   const bare = source.replace('  // POINTWISE', body).replace(/^ +| *\/\/.*/gm, '');
   // SwiftShader does not zero a variable again on later turns of a loop unless it has an initialiser.
   const code = unroll(bare.replace(/^var (\w+): (.+);$/gm, 'var $1 = $2();'), constants);

@@ -1,7 +1,11 @@
 import combineSource from '../../../shaders/combine.wgsl?raw';
+import gramSource from '../../../shaders/gram.wgsl?raw';
+import mixSource from '../../../shaders/mix.wgsl?raw';
+import pointwiseSource from '../../../shaders/pointwise.wgsl?raw';
 import reduceSource from '../../../shaders/reduce.wgsl?raw';
 import sparseSource from '../../../shaders/sparse.wgsl?raw';
-import { cached, roundUp } from '../../base/lists.ts';
+import { cached, largest, roundUp } from '../../base/lists.ts';
+import { type Expression, nodesOf } from '../../formula/expression.ts';
 import type { SparseRows } from '../../linalg/sparse.ts';
 import type { Factor, Kernel, Vector } from '../backend.ts';
 import type { CommandQueue } from './command-queue.ts';
@@ -21,7 +25,7 @@ const LONGEST_ROW = 2 ** 14;
 export class VectorKernels {
   private readonly queue: CommandQueue;
   private readonly nothing: GPUBuffer;
-  private readonly programs: Record<'combine' | 'reduce' | 'sparse', Program>;
+  private readonly programs: Record<'combine' | 'reduce' | 'sparse' | 'gram' | 'mix', Program>;
   private readonly settings = new Map<string, GPUBuffer>();
   /** By length. */
   private readonly partialSums = new Map<number, GPUBuffer>();
@@ -32,6 +36,8 @@ export class VectorKernels {
     this.programs = {
       combine: queue.gpu.program('combine', specialise(combineSource, { NO_SLOT, PER_THREAD })),
       reduce: queue.gpu.program('reduce', specialise(reduceSource, {})),
+      gram: queue.gpu.program('gram', specialise(gramSource, { TILE: 4 })),
+      mix: queue.gpu.program('mix', specialise(mixSource, { TILE: 4 })),
       sparse: queue.gpu.program('sparse', specialise(sparseSource, {})),
     };
   }
@@ -75,6 +81,36 @@ export class VectorKernels {
       });
       [sources, count] = [[sums, sums], threads / 4];
     }
+  }
+
+  gram(x: Vector, y: Vector, length: number, sums: Vector): void {
+    const [rows, columns] = [x.length / length, y.length / length];
+    const parts = sums.length / (rows * columns);
+    const threads = parts * Math.ceil(rows / 4) * Math.ceil(columns / 4);
+    const buffers = [this.uniform([length / 4, rows, columns, parts]), ...[x, y, sums].map(bufferOf)];
+    this.queue.dispatch({ program: this.programs.gram, buffers, threads, cost: (2 * length * threads) / parts });
+  }
+
+  mix(matrix: Vector, x: Vector, length: number, result: Vector): void {
+    const [rows, columns] = [result.length / length, x.length / length];
+    const threads = (length / 4) * Math.ceil(rows / 4);
+    const buffers = [this.uniform([length / 4, rows, columns]), ...[matrix, x, result].map(bufferOf)];
+    this.queue.dispatch({ program: this.programs.mix, buffers, threads, cost: 3 * threads * columns });
+  }
+
+  pointwise(outputs: readonly Expression[], stored: Vector, count: number): Kernel {
+    const nodes = nodesOf(outputs);
+    const [STORED, INPUTS] = ['geometry', 'field'].map(
+      (group) => largest([0, ...nodes.filter(({ kind }) => kind === group).map(({ value }) => value)]) + 1,
+    );
+    const program = this.queue.gpu.program(
+      'pointwise',
+      specialise(pointwiseSource, { STORED, INPUTS, OUTPUTS: outputs.length }, outputs, 'vec4f'),
+    );
+    const [settings, threads] = [this.uniform([count / 4]), count / 4];
+    const cost = threads * (STORED + INPUTS + outputs.length);
+    return (input, output) =>
+      this.queue.dispatch({ program, buffers: [settings, ...[stored, input, output].map(bufferOf)], threads, cost });
   }
 
   sparse({ targets, starts, columns, values }: SparseRows, accumulate: boolean): Kernel {

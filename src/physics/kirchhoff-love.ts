@@ -1,0 +1,44 @@
+// The rotation-free thin shell: its director is the normal of the deformed surface.
+import * as z from 'zod/mini';
+import { closedObject } from '../formats/schema-checking.ts';
+import { subtract } from '../formula/expression.ts';
+import { rateOf } from '../formula/rewrite.ts';
+import { cross, dot, plus, type Vector } from '../formula/tensor.ts';
+import { type Dimensions, type FieldAtPoint, regionsSchema, type Theory } from './physics.ts';
+import type { GeometryAtPoint } from './point.ts';
+import { cureSchema, membraneStrains, normalOf, shellCoefficients, shellTheory, surfaceTensor } from './shell.ts';
+
+export const kirchhoffLoveSchema = closedObject({
+  type: z.literal('kirchhoff-love'),
+  ...shellCoefficients,
+  lockingCure: cureSchema,
+  regions: regionsSchema(shellCoefficients),
+});
+
+export function rotationOfNormal({ slopes }: FieldAtPoint, { tangents }: GeometryAtPoint): Vector {
+  return cross(
+    normalOf(tangents),
+    rateOf((both) => normalOf([both.slice(0, 3), both.slice(3)]), tangents.flat(), slopes.flat()),
+  );
+}
+
+export function kirchhoffLove(dimensions: Dimensions): Theory {
+  return shellTheory(dimensions, {
+    components: 3,
+    order: 2,
+    rotation: rotationOfNormal,
+    strains({ slopes, bends }, point) {
+      const [before, after] = [
+        normalOf(point.tangents),
+        normalOf(point.tangents.map((tangent, a) => plus(tangent, slopes[a]))),
+      ];
+      const curvatureChanges = point.bends.map((bend, k) =>
+        subtract(dot(bend, before), dot(plus(bend, bends[k]), after)),
+      );
+      return [
+        ...membraneStrains(point, point.tangents, slopes),
+        ...surfaceTensor(point, (_a, _b, pair) => curvatureChanges[pair]),
+      ];
+    },
+  });
+}

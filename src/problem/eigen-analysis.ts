@@ -1,0 +1,203 @@
+// Vibration and buckling. Both are the lowest μ of A x = μ K x, where A is minus the mass, or the geometric stiffness.
+import type { Backend, Kernel } from '../backend/backend.ts';
+import { valuesOf } from '../backend/cpu/cpu-backend.ts';
+import { InputError, SolverError } from '../base/errors.ts';
+import { largest, range } from '../base/lists.ts';
+import { counted, short } from '../base/wording.ts';
+import { gradient } from '../formula/differentiate.ts';
+import { compile } from '../formula/emit.ts';
+import { input, negate } from '../formula/expression.ts';
+import { replaceInputs } from '../formula/rewrite.ts';
+import { dot } from '../formula/tensor.ts';
+import { constrained, constraintKernels } from '../operators/constrained.ts';
+import { matrixFreeOperator } from '../operators/matrix-free.ts';
+import type { System } from '../operators/scene.ts';
+import { storedOperator } from '../operators/stored.ts';
+import { energyOf, formOfEnergy, kineticEnergy, ordersOf, strainsOf } from '../physics/forms.ts';
+import { type Eigenpairs, lobpcg, type Pencil } from '../solvers/lobpcg.ts';
+import { noise } from '../solvers/multigrid.ts';
+import { type Space, unknownsOf } from '../space/space.ts';
+import { derivativesUpTo } from '../spline/evaluate.ts';
+import { Field } from './field.ts';
+import { sizeOf } from './scales.ts';
+import { fittedStrains } from './shell-forms.ts';
+import { checkCoefficientsEverywhere, type Statement } from './statement.ts';
+import {
+  type Equilibrium,
+  type Guess,
+  type Hooks,
+  type Prepared,
+  SOLVER_DEFAULTS,
+  type StaticAnalysis,
+} from './static-analysis.ts';
+import { stiffnessOperator } from './stiffness.ts';
+
+export interface Spectrum {
+  eigenvalues: number[];
+  modes: Field[];
+}
+
+const DEFAULT_COUNTS = { modes: 6, buckling: 1 };
+const MOST_ITERATIONS = 500;
+
+/** The prestress times the quadratic terms of the strains. On a shell, only the membrane's count. */
+function geometricStiffness(statement: Statement, state: Float64Array): (system: System) => Kernel {
+  const { theory, space, model, parameters } = statement;
+  const strains = fittedStrains(statement);
+  const quadratic = strainsOf(statement, 2).slice(0, theory.shell ? 3 : undefined);
+  const stresses = gradient(
+    energyOf(
+      statement,
+      strains.map((_, i) => input('field', i)),
+    ),
+    'field',
+    strains.length,
+  ).slice(0, quadratic.length);
+  const [field, evaluate] = [
+    new Field(statement, state),
+    compile(replaceInputs(stresses, ({ kind, value }) => (kind === 'field' ? strains[value] : undefined))),
+  ];
+  const { geometryOrder } = ordersOf(statement);
+  const first = 4 * derivativesUpTo(geometryOrder, model.dimension).length;
+  const operator = storedOperator({
+    grid: space,
+    order: 1,
+    geometryOrder,
+    parameters,
+    more: (patch, grid) => field.onGrid(evaluate, patch, grid),
+    energy: dot(
+      quadratic,
+      quadratic.map((_, i) => input('geometry', first + i)),
+    ),
+    projections: [],
+  });
+  return ({ backend }) => operator(backend);
+}
+
+function minusMass(statement: Statement): (system: System) => Kernel {
+  const { components } = statement.theory;
+  const form = formOfEnergy(negate(kineticEnergy(statement)), components, 0, components);
+  return (system) => matrixFreeOperator({ ...system, form });
+}
+
+/** The device finds the vectors in f32. The host then checks them in f64, and goes on with the device's preconditioner if need be. */
+async function lowestPairs(
+  statement: Statement,
+  prepared: Prepared,
+  operatorA: (system: System) => Kernel,
+  count: number,
+  hooks: Hooks,
+): Promise<Eigenpairs> {
+  const { system, onHost, operator, solver } = prepared;
+  const { constraints, layout } = statement.space;
+  const free =
+    layout.components * (unknownsOf(statement.space) / layout.components + constraints.links.size) -
+    constraints.spreading.targets.length;
+  if (count > free)
+    throw new InputError(`the space has only ${counted(free, 'free unknown')}`, { path: ['analysis', 'count'] });
+  const { tolerance: given = SOLVER_DEFAULTS.tolerance, maxIterations: most = MOST_ITERATIONS } =
+    statement.problem.solver ?? {};
+  const [tolerance, device] = [given / 100, system.backend];
+  const pencilOn = (
+    where: System & { space: Space },
+    stiffness: Kernel,
+    precondition: Pencil['precondition'],
+  ): Pencil => ({
+    backend: where.backend,
+    a: constrained(where.backend, constraints, operatorA(where)),
+    b: constrained(where.backend, constraints, stiffness),
+    spread: constraintKernels(where.backend, constraints).spread,
+    precondition,
+  });
+  const [forces, answer] = [solver.method.residual, solver.method.spare];
+  const viaDevice = async (residual: Float64Array): Promise<Float64Array> => {
+    const size = largest(residual.map(Math.abs)) || 1;
+    device.write(
+      forces,
+      residual.map((value) => value / size),
+    );
+    solver.precondition(forces, answer);
+    const field = (await device.read(answer))[0].map((value) => value * size);
+    constraints.spread(field);
+    return field;
+  };
+  let iterations = 0;
+  const observe = (error: number): void => hooks.onIteration(++iterations, Math.min(1, 100 * error));
+  const start = range(Math.min(free, count + Math.max(2, Math.ceil(count / 3)))).map((seed) =>
+    noise(statement.space, seed + 1),
+  );
+  for (const field of start) constraints.spread(field);
+  const isHost = (backend: Backend): boolean => backend.name === 'cpu';
+  const rough = {
+    count,
+    most,
+    observe,
+    tolerance: isHost(device) ? tolerance : Math.max(tolerance, 1e-9),
+    patience: isHost(device) ? most : 15,
+  };
+  let pairs = await lobpcg(pencilOn(system, operator, solver.precondition), start, rough);
+  if (!isHost(device)) {
+    for (const field of pairs.vectors) constraints.spread(field);
+    const exact = pencilOn(onHost, stiffnessOperator(statement, onHost), async (residual, result) =>
+      valuesOf(result).set(await viaDevice(valuesOf(residual))),
+    );
+    pairs = await lobpcg(exact, pairs.vectors, { count, most: most - iterations, observe, tolerance, patience: 50 });
+  }
+  if (pairs.error <= tolerance) return { ...pairs, iterations, values: pairs.values.slice(0, count) };
+  throw new SolverError(
+    `no convergence in ${counted(iterations, 'iteration')}: the eigenvalues are only good to about ${short(pairs.error, 1)}`,
+  );
+}
+
+/** Runs whichever analysis the problem asks for. */
+export async function analyse(
+  analysis: StaticAnalysis,
+  statement: Statement,
+  hooks: Hooks,
+  guess?: Guess,
+): Promise<Equilibrium> {
+  const { analysis: asked = { type: 'static' } } = statement.problem;
+  if (asked.type === 'static') return analysis.solve(statement, hooks, guess);
+  const { scales, space, model, shift } = statement;
+  if (!statement.fitsF32 || !statement.smooth || statement.bodyLoad) checkCoefficientsEverywhere(statement);
+  const loaded = asked.type === 'buckling' ? await analysis.solve(statement, hooks) : undefined;
+  const prepared = await analysis.prepare(statement);
+  hooks.onStage('solve');
+  const count = asked.count ?? DEFAULT_COUNTS[asked.type];
+  const unloaded = new InputError(
+    `the loads compress too little of the model to give ${counted(count, 'buckling mode')}`,
+    { path: ['analysis'] },
+  );
+  if (loaded && !loaded.field.some(Boolean)) throw unloaded;
+  const pairs = await lowestPairs(
+    statement,
+    prepared,
+    loaded ? geometricStiffness(statement, loaded.field) : minusMass(statement),
+    count,
+    hooks,
+  );
+  if (pairs.values.some((value) => !(value < 0))) throw unloaded;
+  const unit = loaded ? scales.length / scales.field : sizeOf(scales, { modulus: 1, density: -1, length: -2 });
+  const modes = pairs.values.map((value, i) => {
+    const vector = pairs.vectors[i];
+    const peak = vector
+      .subarray(0, 3 * space.layout.nodes)
+      .reduce((most, entry) => (Math.abs(entry) > Math.abs(most) ? entry : most), 0);
+    // A vibration mode has unit modal mass, and a buckling mode a largest coefficient of 1.
+    const size = loaded
+      ? 1
+      : Math.abs(peak) / Math.sqrt(-value * sizeOf(scales, { density: 1, section: 1, length: model.dimension }));
+    return new Field(
+      { ...statement, scales: { ...scales, field: size, offsets: scales.offsets.map(() => 0) } },
+      vector.map((entry) => entry / peak),
+    );
+  });
+  const [field, load, excess] = range(3).map(() => new Float64Array(space.layout.length));
+  return {
+    ...(loaded ?? { field, load, excess, reference: 1, preconditioner: prepared.solver.preconditioner }),
+    iterations: (loaded?.iterations ?? 0) + pairs.iterations,
+    residual: 100 * pairs.error,
+    refined: analysis.backend.name !== 'cpu',
+    spectrum: { eigenvalues: pairs.values.map((value) => unit * (-1 / value - shift)), modes },
+  };
+}
