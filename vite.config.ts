@@ -21,7 +21,13 @@ const LIBRARY: ViteUserConfig = {
     ssr: true,
     target: 'es2023',
     rollupOptions: {
-      input: { index: 'src/index.ts', node: 'src/node.ts', live: 'src/live.ts', cli: 'src/cli/main.ts' },
+      input: {
+        index: 'src/index.ts',
+        node: 'src/node.ts',
+        live: 'src/live.ts',
+        cli: 'src/cli/main.ts',
+        references: 'src/bench/references.ts',
+      },
       output: { chunkFileNames: 'chunks/[name]-[hash].js' },
     },
   },

@@ -35,6 +35,7 @@ console.log(
     '--out',
     RESULTS,
     '--study',
+    'headline',
     'degree',
     'size',
     'operator',

@@ -116,9 +116,8 @@ test('a seam joins a full ring to itself', async () => {
 });
 
 test.each([
-  ['share part of a side', box([1, 0.5], [2, 1.5])],
-  ['meet in a T', box([1, 0], [2, 2])],
-  ['are parametrised differently', { ...box([1, 0], [2, 1]), weights: [1, 1, 3, 3] }],
+  ['overlap', box([0.5, 0.2], [2, 0.7])],
+  ['lie one on the other', box([0.5, 0], [1, 1])],
 ])('patches that %s are refused by name', async (_, neighbour) => {
-  await expect(heated([square, neighbour])).rejects.toThrow(/patch [01] touches patch [01].*cannot be joined/);
+  await expect(heated([square, neighbour])).rejects.toThrow(/patch [01].* patch [01].*overlap/);
 });

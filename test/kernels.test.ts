@@ -3,10 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { CpuBackend } from '../src/backend/cpu/cpu-backend.ts';
 import { GpuBackend } from '../src/backend/gpu/gpu-backend.ts';
 import { range } from '../src/base/lists.ts';
+import { upright } from '../src/bench/shell-problems.ts';
 import { parseFormula } from '../src/formula/parse.ts';
 import { SparseBuilder } from '../src/linalg/sparse.ts';
 import { buildModel } from '../src/model/model.ts';
-import { arc, box, elevateDegree, extrude, insertKnots } from '../src/node.ts';
+import { arc, box, elevateDegree, extrude, insertKnots, revolve } from '../src/node.ts';
 import { bandOperator } from '../src/operators/band-matrix.ts';
 import { constrained } from '../src/operators/constrained.ts';
 import { assembleElements } from '../src/operators/element-assembly.ts';
@@ -15,6 +16,7 @@ import { formRows } from '../src/operators/row-formation.ts';
 import { createSolver, systemOf } from '../src/problem/equations.ts';
 import { placed } from '../src/problem/givens.ts';
 import { stateProblem } from '../src/problem/statement.ts';
+import { stiffnessOperator } from '../src/problem/stiffness.ts';
 import { coarserSpaces, transferBetween } from '../src/solvers/hierarchy.ts';
 import { blockSlots, paddedLength } from '../src/space/layout.ts';
 import { QUADRATURES, withQuadrature } from '../src/space/space.ts';
@@ -224,6 +226,32 @@ test.each([4, 260, 5_000_000])('sums and dot products of %i entries agree with f
     backend.combine(y, { scalars, slot: 2 }, x, -length / 3);
     return (await backend.read(y))[0];
   });
+});
+
+test('products and combinations of stacked vectors agree with f64', async () => {
+  const [length, rows] = [1028, 7];
+  await expectAgreement(async (backend) => {
+    const [x, matrix] = [noise(rows * length), noise(5 * rows, 3)].map((values) => backend.vector(values));
+    const [mixed, sums] = [backend.vector(5 * length), backend.vector(8 * 5 * rows)];
+    backend.mix(matrix, x, length, mixed);
+    backend.gram(mixed, x, length, sums);
+    const [parts] = await backend.read(sums);
+    return range(5 * rows).map((at) => range(8).reduce((total, part) => total + parts[part * 5 * rows + at], 0));
+  });
+});
+
+test.each(['kirchhoff-love', 'reissner-mindlin'])('the %s operator with fitted strains agrees with f64', (type) => {
+  const statement = statementOf(
+    [revolve(upright(1, 0, 70), { angle: 2 })],
+    { type, youngsModulus: 1, poissonRatio: 0.3, thickness: 0.1 },
+    { degree: 3, subdivide: 4 },
+  );
+  const field = randomField(statement.space);
+  statement.space.constraints.spread(field);
+  return expectAgreement(
+    (backend) => applied(backend, stiffnessOperator(statement, systemOf(statement, backend)), field),
+    1e-4,
+  );
 });
 
 test('a sparse row of 100,000 entries is summed to its end', async () => {

@@ -204,6 +204,60 @@ describe.each(BACKENDS)('on %s', (backend) => {
     expectClose(reactions[0].value, -size / 1000, 1e-4);
   });
 
+  test('a prescribed value on a conducting skin does not hide the flux', async () => {
+    const result = await run([box([0, 0], [0.1, 0.1]), box([0.1, 0], [0.102, 0.1])], {
+      space: { degree: 3, subdivide: 32 },
+      physics: { type: 'poisson', conductivity: 0.025, regions: [{ patches: [1], conductivity: 400 }] },
+      boundary: [
+        { on: { where: 'x == 0' }, value: 20 },
+        { on: { where: 'x == 0.102' }, value: 100 },
+      ],
+    });
+    expectClose(
+      result.reactions.map(({ value }) => value),
+      [-2, 2],
+      1e-4,
+    );
+    expectClose(result.evaluate([0.101, 0.05]).flux, [20, 0], 1e-3);
+  });
+
+  test.each([150, 1000])(
+    'a cantilever of length %i with a prescribed tip has the reaction of beam theory',
+    async (length) => {
+      const { reactions } = await run([box([0, 0], [length, 1])], {
+        space: { degree: 3, subdivide: [128, 8] },
+        physics: { type: 'elasticity', plane: 'stress', youngsModulus: 1000, poissonRatio: 0 },
+        boundary: [
+          { on: { side: 'u0' }, clamped: true },
+          { on: { side: 'u1' }, displacement: [null, 1] },
+        ],
+      });
+      expectClose(reactions[1].value[1], 250 / length ** 3, 1e-3);
+    },
+  );
+
+  test('a stiff part on a soft one has the right stress', async () => {
+    const result = await run([square, box([1, 0], [2, 1])], {
+      physics: {
+        type: 'elasticity',
+        plane: 'stress',
+        youngsModulus: 1,
+        poissonRatio: 0,
+        regions: [{ patches: [1], youngsModulus: 2e5 }],
+      },
+      boundary: [
+        { on: { side: 'u0' }, clamped: true },
+        { on: { where: 'x == 2' }, traction: [1, 0] },
+      ],
+    });
+    expectClose(result.evaluate([1.5, 0.5]).stress, [1, 0, 0], 1e-4);
+  });
+
+  test('a source that jumps at knots is integrated exactly', async () => {
+    const physics = { type: 'poisson', source: 'x > 0.25 && x < 0.375 && y > 0.25 && y < 0.375 ? 64 : 0' };
+    expectClose((await run([square], { physics, boundary: [{ on: 'all', value: 0 }] })).reactions[0].value, -1, 1e-5);
+  });
+
   test('with no load the field is its prescribed constant', async () => {
     const result = await run([quarterAnnulus], { physics: { type: 'poisson' }, boundary: [{ on: 'all', value: 7 }] });
     expect([result.evaluate([1, 1]).value, result.iterations, result.work]).toEqual([7, 0, 0]);

@@ -93,6 +93,17 @@ test.each([
   ],
   [elastic([{ on: { side: 'u0' }, displacement: [0, null] }]), /free to slide along y/],
   [elastic([{ on: { at: [1, 1] }, clamped: true }]), /free to turn about z/],
+  [
+    {
+      ...elastic([{ on: [{ at: [0, 0, 0] }, { at: [1, 1, 1] }], clamped: true }], { plane: undefined }),
+      geometry: { patches: [cube] },
+    },
+    /axis along \(1, 1, 1\)/,
+  ],
+  [
+    { physics: { type: 'kirchhoff-love', youngsModulus: 1, poissonRatio: 0, thickness: 0.1 }, boundary: clamped },
+    /needs degree 2/,
+  ],
   [elastic([...clamped, { on: 'all', force: [1, 0] }]), /force: is a point load/],
   [
     { ...elastic([{ on: { side: 'u0' }, symmetry: 'x' }]), geometry: { patches: [quarterAnnulus] } },

@@ -97,3 +97,12 @@ test.each([1, 2, 3, 4, 6, 8, 10])(
     }
   },
 );
+
+test.each([
+  [() => arc({ radius: 1, center: [5, 5] }), /did you mean "centre"/],
+  [() => revolve(line([1, 0], [2, 0]), Math.PI / 2), /expected options/],
+  [() => extrude(line([1, 0], [2, 0]), 2), /vector: expected a list/],
+  [() => insertKnots(box([0, 0], [1, 1]), [0.5]), /knots\[0\]: expected a list/],
+])("a slip in a builder's arguments is refused (%#)", (build, message) => {
+  expect(build).toThrow(message);
+});

@@ -39,6 +39,12 @@ const slab = {
     { on: { side: 'u1' }, flux: 1 },
   ],
 };
+const heatedCube = {
+  geometry: { patches: [cube] },
+  space: { degree: 3, subdivide: 8 },
+  physics: { type: 'poisson', source: 1 },
+  boundary: [{ on: 'all', value: 0 }],
+};
 const SQUARE_FILE = '2 2 1\nPATCH 1\n1 1\n2 2\n0 0 1 1\n0 0 1 1\n0 1 0 1\n0 0 1 1\n1 1 1 1\n';
 
 async function drag(from, to, beforeRelease = async () => {}) {
@@ -210,22 +216,45 @@ test('a pinch zooms', async () => {
 });
 
 test('a section shows the inside of a solid', async () => {
-  const boundary = [{ on: 'all', value: 0 }];
-  await user.open([
-    'cube.json',
-    {
-      geometry: { patches: [cube] },
-      space: { degree: 3, subdivide: 8 },
-      physics: { type: 'poisson', source: 1 },
-      boundary,
-    },
-  ]);
+  await user.open(['cube.json', heatedCube]);
   await user.expectResult('Work', 0.0201685);
   await page.getByLabel('Section', { exact: true }).selectOption('y');
   await user.expectHue(() => user.colourAt(0.51, 0.51), VIRIDIS.high);
   await page.mouse.move(...(await user.place(0.5, 0.5)));
   // The centre's value, by separation of variables.
   await expect.poll(async () => Number(await page.locator('.reading strong').innerText())).toBeCloseTo(0.0562128, 3);
+});
+
+test('a shell shows its moments, and its modes swing', async () => {
+  const physics = {
+    type: 'kirchhoff-love',
+    youngsModulus: 12e6,
+    poissonRatio: 0,
+    thickness: 0.01,
+    density: 100,
+    areaLoad: [0, 0, -2],
+  };
+  await user.open([
+    'plate.json',
+    { ...slab, space: { degree: 4, subdivide: 4 }, physics, boundary: [{ on: { side: 'u0' }, clamped: true }] },
+  ]);
+  // A cantilever's work is q² L⁵ / 20 D, and its moment at the root q L² / 2.
+  await user.expectResult('Work', 0.2);
+  await page.getByLabel('Quantity').selectOption('moment xx');
+  await expect.poll(() => page.locator('.legend').innerText()).toMatch(/moment xx.*\s0\.5\s+1$/s);
+  await page.getByLabel('Analysis').selectOption('modes');
+  await user.expectResult('Eigenvalue 1', 1.8751041 ** 4);
+  await page.getByLabel('Mode', { exact: true }).selectOption('1');
+  await expect.poll(() => page.locator('.legend').innerText()).toMatch(/moment xx/);
+  const pictures = new Set();
+  await expect
+    .poll(
+      async () =>
+        pictures.add((await page.screenshot({ clip: await user.canvas.boundingBox() })).toString('base64')).size,
+    )
+    .toBeGreaterThan(4);
+  await user.open(['cube.json', heatedCube]);
+  await user.expectResult('Work', 0.0201685);
 });
 
 test('a million unknowns leave the page responsive, with a live residual and a cancel', async () => {

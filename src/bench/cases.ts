@@ -4,6 +4,7 @@ import type { ControlPoint } from '../live/shape.ts';
 import type { Problem } from '../problem/schema.ts';
 import { box, elevateDegree, extrude, line, revolve } from '../spline/builders.ts';
 import type { PatchData } from '../spline/patch-data.ts';
+import { roof } from './shell-problems.ts';
 
 export const STUDIES = ['headline', 'degree', 'size', 'operator', 'preconditioner', 'patches', 'large'] as const;
 export type Study = (typeof STUDIES)[number];
@@ -17,6 +18,8 @@ export interface BenchCase {
   /** The right value of `work`, and how near the case's space should come to it. */
   work: number;
   within: number;
+  /** The value is then the last component at the problem's one probe. */
+  probed?: true;
   /** A control point to drag afterwards. */
   dragged?: ControlPoint;
 }
@@ -46,6 +49,9 @@ function cubeIn(counts: number[]): PatchData[] {
 const HEAT = { ring: 0.0674766982, cube: 0.0201685003 };
 /** From MFEM 4.9, in the same spline space. */
 const SAGGING_RING = 3.75957869;
+
+/** The Scordelis–Lo roof's converged deflection without shear. */
+const ROOF_SAG = -0.300592;
 
 type Settings = NonNullable<Problem['space']> & NonNullable<Problem['solver']>;
 
@@ -86,6 +92,14 @@ export function benchCases(studies: readonly Study[] = STUDIES): BenchCase[] {
   const all: BenchCase[] = [
     { ...heat('headline', 'ring-poisson', ring, HEAT.ring, { subdivide: 64 }), dragged },
     { study: 'headline', name: 'ring-elasticity', problem: sagging, work: SAGGING_RING, within: 2e-4, dragged },
+    {
+      study: 'headline',
+      name: 'roof-kl-large',
+      problem: roof('kirchhoff-love', { degree: 3, subdivide: 256 }),
+      work: ROOF_SAG,
+      probed: true,
+      within: 1e-4,
+    },
     heat('headline', 'warped-poisson', warped, HEAT.ring, { subdivide: 64 }),
     ...[2, 3, 4, 5, 6].flatMap((degree) => [
       heat('degree', `ring-p${degree}`, ring, HEAT.ring, { degree, subdivide: 32 }, 2e-5),

@@ -62,10 +62,12 @@ export async function measureCase(
   const { solution, statistics } = await measuredSolve(problem, options, platform);
   const hostBytes = peakHostBytes();
   const { seconds, unknowns, adapter } = solution;
-  const error = Math.abs(solution.work / work - 1);
+  const error = Math.abs(
+    (benchCase.probed ? [Object.values(solution.probes)[0].value].flat()[2] : solution.work) / work - 1,
+  );
   if (!(error <= within))
     throw new SolverError(
-      `${name} gives a wrong answer: its work is off by ${short(error, 2)}, and ${short(within, 2)} is allowed`,
+      `${name} gives a wrong answer: it is off by ${short(error, 2)}, and ${short(within, 2)} is allowed`,
     );
   const again = await measuredSolve(problem, options, platform);
   const dragging = await dragTimes(benchCase.dragged, problem, options, platform);

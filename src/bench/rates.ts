@@ -7,9 +7,9 @@ import { specialise } from '../backend/gpu/specialise.ts';
 import { type ContractionPlan, type MarchPlan, marchExtent } from '../backend/plans.ts';
 import { sum } from '../base/lists.ts';
 import { isOperation, nodesOf } from '../formula/expression.ts';
-import { matrixFreeOperator } from '../operators/matrix-free.ts';
 import { assembledOperator, systemOf } from '../problem/equations.ts';
 import type { Statement } from '../problem/statement.ts';
+import { stiffnessOperator } from '../problem/stiffness.ts';
 
 export interface Timing {
   seconds: number;
@@ -107,7 +107,15 @@ function talliedOperator(statement: Statement, backend: Backend): { operator: Ke
     work.push(...workOfMarch(plan));
     return backend.march(plan);
   };
-  return { operator: matrixFreeOperator(systemOf(statement, tallying)), work };
+  tallying.pointwise = (outputs, stored, count) => {
+    const nodes = nodesOf(outputs);
+    work.push({
+      entries: count * (outputs.length + nodes.filter(({ kind }) => kind === 'field').length) + stored.length,
+      operations: count * nodes.filter(({ kind }) => isOperation(kind)).length,
+    });
+    return backend.pointwise(outputs, stored, count);
+  };
+  return { operator: stiffnessOperator(statement, systemOf(statement, tallying)), work };
 }
 
 export async function operatorRates(statement: Statement, backend: Backend): Promise<AdapterRates & Timing> {

@@ -17,7 +17,11 @@ const boxes = new WeakMap<Patch, Box>();
 /** Where a point, in the user's coordinates, lies in each patch that holds it. Throws if none does. */
 export function locate(model: Model, point: Point): Location[] {
   if (!Array.isArray(point)) throw new InputError('a point is a list of coordinates');
-  if (point.length < model.spaceDimension || point.length > 3 || !point.every(Number.isFinite)) {
+  if (
+    point.length < Math.min(model.spaceDimension, model.planar ? 2 : 3) ||
+    point.length > 3 ||
+    !point.every(Number.isFinite)
+  ) {
     throw new InputError(
       `a point of this model has ${model.spaceDimension} finite coordinates; ${describePoint(point)} has not`,
     );

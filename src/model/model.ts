@@ -19,7 +19,7 @@ import {
 } from './geometry.ts';
 import { measureOf, orientationOf } from './jacobian.ts';
 import { type MergedKnots, mergeKnots } from './knot-lines.ts';
-import { findStretches, type Stretch, uncoveredSides } from './stretches.ts';
+import { creased, findStretches, type Stretch, uncoveredSides } from './stretches.ts';
 import { findTopology, type Topology } from './topology.ts';
 
 /** Model coordinates are (x - centre) / size, so that f32 only sees numbers near 1. */
@@ -106,7 +106,10 @@ function weakJoints(
       `${describeSide(doubled.first)} and ${describeSide(doubled.second)} coincide, and the patches overlap there`,
     );
   // In space, the common edge of two sheets may also stand on a third.
-  const joinedSides = fillsSpace || topology.listed ? [] : topology.interfaces.map(({ first }) => first);
+  const joinedSides =
+    fillsSpace || topology.listed
+      ? []
+      : [...new Map(topology.interfaces.map(({ first }) => [sideKey(first), first])).values()];
   const contacts = findContacts(patches, [...topology.freeSides, ...joinedSides], topology, tolerance);
   const describe = ({ side, patch, position }: Contact): string =>
     `${describeSide(side)} touches ${patch === side.patch ? 'its own patch' : `patch ${patch}`} near ${describeModelPoint(placement, position)}`;
@@ -154,7 +157,7 @@ export function buildModel(geometry: Geometry): Model {
     stretches,
     planar: placement.spaceDimension < 3,
     ...uncoveredSides(patches, topology.freeSides, stretches, tolerance),
-    ...mergeKnots(patches, topology.interfaces),
+    ...mergeKnots(creased(patches, stretches), topology.interfaces),
     warnings: [...warnings, ...topology.warnings],
     dimension,
     tolerance,

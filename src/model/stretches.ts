@@ -2,10 +2,11 @@
 import { DisjointSets } from '../base/disjoint-sets.ts';
 import { cached, product, range } from '../base/lists.ts';
 import { boundingBox, boxHolds, dot, type Point } from '../linalg/points.ts';
-import { spanEnds } from '../spline/basis.ts';
+import { basisFromBreaks, innerBreaks, spanEnds } from '../spline/basis.ts';
 import { frameAt, gridPoint, positionAt } from '../spline/evaluate.ts';
 import { type Foot, nearestFoot } from '../spline/invert.ts';
 import { controlPoints, type Patch, parametersOnSide, sideOf } from '../spline/patch.ts';
+import { refineSpline } from '../spline/refine.ts';
 import type { Contact } from './contact.ts';
 import { type Side, sideKey } from './geometry.ts';
 import { outwardDirection } from './jacobian.ts';
@@ -153,4 +154,26 @@ export function uncoveredSides(
     freeSides: free.map(({ side }) => side),
     partlyJoined: free.filter(({ holdsOne }) => holdsOne).map(({ side }) => side),
   };
+}
+
+/** Where an edge stands on a parameter line inside a patch, forces and moments jump. A C⁰ knot there lets them. */
+export function creased(patches: readonly Patch[], stretches: readonly Stretch[]): Patch[] {
+  const result = [...patches];
+  for (const { side, patch, ranges } of stretches) {
+    const shape = sideOf(patches[side.patch], side.side);
+    const feet = gridIn(ranges, [0.1, 0.45, 0.9]).map(
+      (along) => nearestFoot(patches[patch], positionAt(shape, along)).parameters,
+    );
+    const bases = result[patch].bases.map((basis, d) => {
+      const isAt = (t: number): boolean => Math.abs(t - feet[0][d]) < SLACK / 10;
+      if (!feet.every((foot) => isAt(foot[d])) || Math.abs(feet[0][d] - 0.5) > 0.499) return basis;
+      const at = innerBreaks(basis).find((knot) => isAt(knot.at))?.at ?? feet[0][d];
+      return basisFromBreaks(
+        basis.degree,
+        [...innerBreaks(basis).filter((knot) => !isAt(knot.at)), { at, continuity: 0 }].sort((a, b) => a.at - b.at),
+      );
+    });
+    result[patch] = refineSpline(result[patch], bases);
+  }
+  return result;
 }

@@ -12,6 +12,8 @@ export interface Integral {
   trial: readonly (readonly number[])[];
   /** Likewise for the test function. */
   test: readonly (readonly number[])[];
+  /** The highest derivative of the geometry that the integrand reads; 1 if left out. */
+  geometryOrder?: number;
   /** [test derivative][component] */
   integrand: readonly Expression[];
 }
@@ -64,7 +66,14 @@ export function integrator(backend: Backend, scene: Scene, grid: Grid, integral:
   const test = sideOf(integral.test, components, last, (kind) => grid.axes[0][last].testKind(kind));
   const channels = components * Math.max(trial.channels, test.channels);
   const marchOver = (jobs: MarchJob[]): Integrator =>
-    backend.march({ scene, geometryOrder: 1, trial, test, integrand: integral.integrand, jobs });
+    backend.march({
+      scene,
+      geometryOrder: integral.geometryOrder ?? 1,
+      trial,
+      test,
+      integrand: integral.integrand,
+      jobs,
+    });
   const inVector = (patch: number, plane: number): MarchJob['input'] => ({
     offset: blocks[patch].offset + plane * blocks[patch].strides[last],
     stride: 0,

@@ -2,7 +2,7 @@
 import type { Backend, Kernel, Vector } from '../backend/backend.ts';
 import type { Scene } from '../backend/plans.ts';
 import { range } from '../base/lists.ts';
-import { type Expression, isConstant, multiply } from '../formula/expression.ts';
+import { type Expression, isConstant, multiply, nodesOf } from '../formula/expression.ts';
 import type { BilinearForm } from '../physics/forms.ts';
 import { productKind } from '../space/axis.ts';
 import type { Grid } from '../space/space.ts';
@@ -15,15 +15,21 @@ export function derivativesOf(
   { order, components, action }: BilinearForm,
   dimension: number,
 ): { index: number; kinds: Derivative }[] {
+  const read = new Set(
+    nodesOf(action).flatMap(({ kind, value }) => (kind === 'field' ? Math.floor(value / components) : [])),
+  );
   return derivativesUpTo(order, dimension)
     .map((kinds, index) => ({ index, kinds }))
-    .filter(({ index }) => range(components).some((c) => !isConstant(action[index * components + c], 0)));
+    .filter(
+      ({ index }) => read.has(index) || range(components).some((c) => !isConstant(action[index * components + c], 0)),
+    );
 }
 
 export function matrixFreeOperator({ backend, scene, space, form }: System): Kernel {
   const { components, order, action } = form;
   const used = derivativesOf(form, space.layout.dimension);
   return integrator(backend, scene, space, {
+    geometryOrder: form.geometryOrder,
     trial: derivativesUpTo(order, space.layout.dimension),
     test: used.map(({ kinds }) => kinds),
     integrand: used.flatMap(({ index }) => action.slice(index * components, (index + 1) * components)),

@@ -1,6 +1,7 @@
 // Forms a matrix row by row, by sum factorisation (Calabrò, Sangalli and Tani 2017). Any rule will do.
 import { bandExtent } from '../backend/plans.ts';
 import { cached, inBatches, pieces, range } from '../base/lists.ts';
+import { type Expression, isConstant } from '../formula/expression.ts';
 import { type Band, zeroBand } from '../linalg/band.ts';
 import type { Axis } from '../space/axis.ts';
 import { paddedLength } from '../space/layout.ts';
@@ -56,10 +57,18 @@ export function formRows(system: System): BandMatrix {
   const { backend, scene, space, form } = system;
   const { components, dimension } = space.layout;
   const last = dimension - 1;
-  const outputs = tangentEntries(system);
   const used = derivativesOf(form, dimension);
   const products = used.flatMap((a) => used.map((b) => a.kinds.map((kind, d) => 3 * kind + b.kinds[d])));
-  const passes = mergingPasses(products, dimension);
+  // Entries that are zero are left out. Pairs of components with the same ones left share their passes.
+  const outputs: Expression[] = [];
+  const groups = new Map<string, { kept: number[]; pairs: { pair: number; channel: number }[] }>();
+  const entries = tangentEntries(system);
+  for (const pair of range(components ** 2)) {
+    const kept = range(products.length).filter((k) => !isConstant(entries[pair * products.length + k], 0));
+    if (kept.length)
+      cached(groups, kept.join(), () => ({ kept, pairs: [] })).pairs.push({ pair, channel: outputs.length });
+    outputs.push(...kept.map((k) => entries[pair * products.length + k]));
+  }
   const tables = new Map<Axis, Map<string, Band>>();
   const matrix = zeroMatrix(system);
   for (const { values, jobs } of matrix) {
@@ -89,23 +98,32 @@ export function formRows(system: System): BandMatrix {
         filled += outputs.length * output.stride;
         return { ...slab, sizes, output };
       });
-      const chainJobs = placed.flatMap((slab) => {
-        const { first, rows } = bandExtent(slab);
-        return range(components ** 2).map((pair) => ({
-          sizes: slab.sizes,
-          input: { ...slab.output, offset: slab.output.offset + pair * products.length * slab.output.stride },
-          output: { ...slab.values, offset: slab.values.offset + pair * slab.values.stride },
-          matrix: (d: number, kind: number) =>
-            cached(
-              cached(tables, slab.axes[d], () => new Map<string, Band>()),
-              `${kind} ${first[d]} ${rows[d]}`,
-              () => pairTable(slab.axes[d], kind, first[d], first[d] + rows[d]),
-            ),
-        }));
-      });
+      const jobsFor = (pairs: readonly { pair: number; channel: number }[]) =>
+        placed.flatMap((slab) => {
+          const { first, rows } = bandExtent(slab);
+          return pairs.map(({ pair, channel }) => ({
+            sizes: slab.sizes,
+            input: { ...slab.output, offset: slab.output.offset + channel * slab.output.stride },
+            output: { ...slab.values, offset: slab.values.offset + pair * slab.values.stride },
+            matrix: (d: number, kind: number) =>
+              cached(
+                cached(tables, slab.axes[d], () => new Map<string, Band>()),
+                `${kind} ${first[d]} ${rows[d]}`,
+                () => pairTable(slab.axes[d], kind, first[d], first[d] + rows[d]),
+              ),
+          }));
+        });
       const samples = backend.scratch('before march', filled)();
       backend.sampling({ scene, outputs, geometryOrder: form.geometryOrder, jobs: placed })(samples);
-      chain(backend, passes, chainJobs)(samples, values);
+      for (const { kept, pairs } of groups.values())
+        chain(
+          backend,
+          mergingPasses(
+            kept.map((k) => products[k]),
+            dimension,
+          ),
+          jobsFor(pairs),
+        )(samples, values);
     }
   }
   return matrix;

@@ -1,6 +1,6 @@
-// Operators whose pointwise coefficients the host computes once, in f64. Shells use them: a surface has few enough points
-// to store, and second derivatives of its geometry would lose digits in f32.
-import type { Backend, Kernel, Vector } from '../backend/backend.ts';
+// Operators that no march can apply, because their strains are fitted between points or their coefficients come from another
+// field. The host computes their pointwise coefficients once, and the back end stores them.
+import type { Backend, Kernel } from '../backend/backend.ts';
 import { cached, range, roundUp } from '../base/lists.ts';
 import { gradient } from '../formula/differentiate.ts';
 import { compile } from '../formula/emit.ts';
@@ -42,7 +42,8 @@ export function pointsOf({ axes }: Grid): { sizes: number[][]; offsets: number[]
   const sizes = axes.map((own) => own.map(({ rule }) => rule.points.length));
   const offsets = [0];
   for (const [p, own] of sizes.entries()) offsets.push(offsets[p] + paddedLength(own));
-  return { sizes, offsets, count: offsets[sizes.length] };
+  // An odd number of cache lines keeps the entries of one point out of each other's way.
+  return { sizes, offsets, count: roundUp(offsets[sizes.length], 32) + 16 };
 }
 
 /** Expressions without the field, at all points of a grid: [output][point]. */
@@ -77,18 +78,16 @@ export interface Projection {
   carrying: readonly (readonly Band[])[];
 }
 
+/** A quadratic energy per parametric measure. */
 export interface StoredForm extends PointSource {
   grid: Grid;
-  order: number;
-  /** Quadratic in the field inputs, after which come the projected strains. */
   energy: Expression;
-  projections: readonly Projection[];
 }
 
-/** From a vector to its derivatives at a grid's points, as [component][derivative][point], and back with the weights. */
-function transforms(backend: Backend, grid: Grid, order: number): { toPoints: Kernel; toSlots: Kernel } {
+/** From a vector to its values and first derivatives at a grid's points, as [component][derivative][point], and back with the weights. */
+function transforms(backend: Backend, grid: Grid): { toPoints: Kernel; toSlots: Kernel } {
   const { components, nodes, blocks, dimension } = grid.layout;
-  const [derivatives, { sizes, offsets, count }] = [derivativesUpTo(order, dimension), pointsOf(grid)];
+  const [derivatives, { sizes, offsets, count }] = [derivativesUpTo(1, dimension), pointsOf(grid)];
   const jobs = range(components).flatMap((c) =>
     blocks.map((block, p) => ({
       p,
@@ -118,50 +117,77 @@ function transforms(backend: Backend, grid: Grid, order: number): { toPoints: Ke
   };
 }
 
-/** Computes the coefficients, and returns a function that makes the operator on a back end. */
-export function storedOperator(form: StoredForm): (backend: Backend) => Kernel {
-  const { grid, order, projections } = form;
-  const { components, dimension, length } = grid.layout;
-  const derivatives = derivativesUpTo(order, dimension).length;
-  const own = components * derivatives;
-  const channelOf = (index: number): number =>
-    index < own ? (index % components) * derivatives + Math.floor(index / components) : index;
-  const byChannel = (list: readonly Expression[]): Expression[] =>
-    range(list.length)
-      .sort((a, b) => channelOf(a) - channelOf(b))
-      .map((index) => list[index]);
-  const readingChannels = (list: readonly Expression[]): Expression[] =>
-    replaceInputs(list, ({ kind, value }) => (kind === 'field' ? input('field', channelOf(value)) : undefined));
-  const prepare = (on: Grid, outputs: readonly Expression[]): ((backend: Backend) => Kernel) => {
-    const { stored, rest } = hoisted(outputs);
-    const values = valuesOnGrid(on, form, stored);
-    return (backend) => backend.pointwise(rest, backend.constant(values), pointsOf(on).count);
+type OnBackend = (backend: Backend) => Kernel;
+
+function prepared(grid: Grid, source: PointSource, outputs: readonly Expression[]): OnBackend {
+  const { stored, rest } = hoisted(outputs);
+  const values = valuesOnGrid(grid, source, stored);
+  return (backend) => backend.pointwise(rest, backend.constant(values), pointsOf(grid).count);
+}
+
+/** Field inputs are [derivative][component], and the channels of `transforms` the other way round. */
+function channelOrder({ layout: { components, dimension } }: Grid) {
+  const count = components * (dimension + 1);
+  const channelOf = (index: number): number => (index % components) * (dimension + 1) + Math.floor(index / components);
+  return {
+    count,
+    reading: (list: readonly Expression[]) =>
+      replaceInputs(list, ({ kind, value }) => (kind === 'field' ? input('field', channelOf(value)) : undefined)),
+    gradientOf(energy: Expression): Expression[] {
+      const list = gradient(energy, 'field', count);
+      return range(count)
+        .sort((a, b) => channelOf(a) - channelOf(b))
+        .map((index) => list[index]);
+    },
   };
-  const channels = own + projections.reduce((total, { strains }) => total + strains.length, 0);
-  const stressing = prepare(grid, readingChannels(byChannel(gradient(form.energy, 'field', channels))));
+}
+
+const workVectors = (backend: Backend, length: number) =>
+  ['before march', 'after march'].map((name) => backend.scratch(name, length));
+
+/** For an energy of the field and its first derivatives. */
+export function storedOperator(form: StoredForm): OnBackend {
+  const { count, reading, gradientOf } = channelOrder(form.grid);
+  const stressing = prepared(form.grid, form, reading(gradientOf(form.energy)));
+  return (backend) => {
+    const [before, after] = workVectors(backend, count * pointsOf(form.grid).count);
+    const [{ toPoints, toSlots }, stress] = [transforms(backend, form.grid), stressing(backend)];
+    return (field, result) => {
+      toPoints(field, before());
+      stress(before(), after());
+      toSlots(after(), result);
+    };
+  };
+}
+
+/** For an energy whose field inputs are the projections' strains, in order. The kernel adds to its result. */
+export function projectedOperator(form: StoredForm, projections: readonly Projection[]): OnBackend {
+  const { grid } = form;
+  const { count: own, reading, gradientOf } = channelOrder(grid);
+  const channels = projections.reduce((total, { strains }) => total + strains.length, 0);
+  const stressing = prepared(grid, form, gradient(form.energy, 'field', channels));
   const groups = projections.map((projection) => {
     const work = dot(
       projection.strains,
       projection.strains.map((_, k) => placeholder(k)),
     );
-    const forces = replaceInputs(byChannel(gradient(work, 'field', own)), (node) =>
+    const forces = replaceInputs(gradientOf(work), (node) =>
       placeholderNumber(node) < 0 ? undefined : input('field', placeholderNumber(node)),
     );
     return {
       ...projection,
-      straining: prepare(projection.grid, readingChannels(projection.strains)),
-      forcing: prepare(projection.grid, forces),
+      straining: prepared(projection.grid, form, reading(projection.strains)),
+      forcing: prepared(projection.grid, form, forces),
     };
   });
   const main = pointsOf(grid);
   const transposes = new Map<Band, Band>();
   const weighted = (matrix: Band, axis: Axis): Band =>
     cached(transposes, matrix, () => transposeBand(matrix, axis.rule.weights));
+  const passes = branchingPasses([range(grid.layout.dimension).map(() => 0)], grid.layout.dimension);
 
   return (backend) => {
-    const [before, after] = ['before march', 'after march'].map((name) => backend.scratch(name, channels * main.count));
-    const [{ toPoints, toSlots }, stress] = [transforms(backend, grid, order), stressing(backend)];
-    let channel = own;
+    let channel = 0;
     const stages = groups.map(({ grid: samples, strains, carrying, straining, forcing }) => {
       const { sizes, offsets, count } = pointsOf(samples);
       const ends = strains.flatMap((_, k) =>
@@ -172,9 +198,8 @@ export function storedOperator(form: StoredForm): (backend: Backend) => Kernel {
         })),
       );
       channel += strains.length;
-      const passes = branchingPasses([range(dimension).map(() => 0)], dimension);
       return {
-        ...transforms(backend, samples, order),
+        ...transforms(backend, samples),
         strain: straining(backend),
         force: forcing(backend),
         carry: chain(
@@ -201,21 +226,23 @@ export function storedOperator(form: StoredForm): (backend: Backend) => Kernel {
         values: backend.scratch('sampled strains', strains.length * count),
       };
     });
-    const part: Vector | null = stages.length ? backend.vector(length) : null;
+    const [[before, after], stress, part] = [
+      workVectors(backend, channels * main.count),
+      stressing(backend),
+      backend.vector(grid.layout.length),
+    ];
     return (field, result) => {
-      toPoints(field, before());
-      for (const stage of stages) {
-        stage.toPoints(field, stage.derivatives());
-        stage.strain(stage.derivatives(), stage.values());
-        stage.carry(stage.values(), before());
+      for (const { toPoints, strain, carry, derivatives, values } of stages) {
+        toPoints(field, derivatives());
+        strain(derivatives(), values());
+        carry(values(), before());
       }
       stress(before(), after());
-      toSlots(after(), result);
-      for (const stage of part ? stages : []) {
-        stage.carryBack(after(), stage.values());
-        stage.force(stage.values(), stage.derivatives());
-        stage.toSlots(stage.derivatives(), part as Vector);
-        backend.combine(result, 1, part as Vector, 1);
+      for (const { carryBack, force, toSlots, derivatives, values } of stages) {
+        carryBack(after(), values());
+        force(values(), derivatives());
+        toSlots(derivatives(), part);
+        backend.combine(result, 1, part, 1);
       }
     };
   };

@@ -108,7 +108,7 @@ export async function withHostResiduals(task: Task, onHost: System & { space: Sp
     addRange(forces, 0, 1, ties, 0, ties.length);
     return forces;
   };
-  const residual = excessOf().map((value) => -value);
+  const residual = task.start ? excessOf().map((value) => -value) : load.slice();
   constraints.collect(residual);
   const pushes = jumps && transposeRows(jumps);
   const updateMultipliers = (): void => {

@@ -2,9 +2,7 @@
 // It smooths with each control point's block, exactly across penalties, and factors as fine a level as it should.
 import type { Kernel } from '../backend/backend.ts';
 import { largest } from '../base/lists.ts';
-import { extentsOf } from '../model/jacobian.ts';
 import { constrained } from '../operators/constrained.ts';
-import { valuesAt } from '../operators/functionals.ts';
 import { bandSource } from '../operators/host-matrix.ts';
 import type { System } from '../operators/scene.ts';
 import { factoredSolve, factoringCost } from '../solvers/coarse-solve.ts';
@@ -13,27 +11,42 @@ import { multigrid, type Preconditioning } from '../solvers/multigrid.ts';
 import { nodeBlocks } from '../solvers/node-blocks.ts';
 import { QUADRATURES, type Space, withQuadrature } from '../space/space.ts';
 import { jumpsOf } from './jumps.ts';
-import { cureOf, standInSystems } from './shell-forms.ts';
+import { cureOf, momentRows, slendernessOn, standInSystems, unfittedSystem } from './shell-forms.ts';
 import type { Statement } from './statement.ts';
-import { stiffnessOperator } from './stiffness.ts';
+import { stiffnessOperator, uncuredStiffness } from './stiffness.ts';
 
 /** Multiplications that a factorisation may take: gladly, or where a coarser level would lock. */
 const FACTORING = { cheap: 4e8, tolerable: 2e10 };
 /** A level locks where span² / thickness, or with shear span / thickness, is above this, in model lengths. */
 const LOCKING = { membrane: 8, shear: 12 };
-const SMOOTHING = { steps: 2, share: 0.1 };
+/** A multigrid iteration takes about as long, per unknown, as this many multiplications of a factorisation. */
+const ITERATION_COST = 8000;
 
-function locks(statement: Statement, { model, lines }: Space): boolean {
-  const { theory, material, space, parameters } = statement;
-  if (!theory.shell) return false;
-  const gyrationAt = valuesAt(space.layout, parameters, [theory.shell.gyration(material)]);
-  return model.patches.some((shape, patch) => {
-    const thickness = Math.sqrt(12 * gyrationAt({ patch, parameters: [0.5, 0.5] })[0]);
-    const span = largest(
-      extentsOf(shape).map((extent, d) => extent / (lines[model.lineUses[patch][d].line].breaks.length + 1)),
-    );
-    return span ** 2 > LOCKING.membrane * thickness || (theory.components > 3 && span > LOCKING.shear * thickness);
-  });
+/** Block smoothers weaken as the degree rises, and with shear. */
+function expectedIterations({ theory, space }: Statement): number {
+  return 10 * 3 ** (Math.max(3, degreeOf(space)) - 3) * (theory.components > 3 ? 3 : 1);
+}
+
+const degreeOf = ({ lines }: Space): number => largest(lines.map(({ degree }) => degree));
+
+function locks(statement: Statement, space: Space): boolean {
+  const { shell, components } = statement.theory;
+  const isLocked = ({ span, thickness }: { span: number; thickness: number }): boolean =>
+    span ** 2 > LOCKING.membrane * thickness || (components > 3 && span > LOCKING.shear * thickness);
+  return Boolean(shell) && slendernessOn(statement, space).some(isLocked);
+}
+
+/** The factored matrix of the coarsest space, or of a stand-in for the cured one if that is the finest too. */
+function bottomSolve(statement: Statement, { backend }: System, onHost: System, space: Space): Kernel {
+  const [cure, jumps] = [space === statement.space ? cureOf(statement) : 'none', jumpsOf(statement, space)];
+  const solveWith = (systems: System[], rows = jumps): Kernel =>
+    factoredSolve(backend, space.constraints, bandSource(systems), rows);
+  if (!statement.theory.shell) return solveWith([{ ...onHost, space: withQuadrature(space, QUADRATURES.gauss) }]);
+  const isSmooth = cure === 'continuous' || cure === 'partial' || cure === 'reconstructed';
+  if (isSmooth && locks(statement, space) && 8 * factoringCost(space.layout) <= FACTORING.tolerable) {
+    return solveWith([unfittedSystem(statement, onHost, space, cure)], momentRows(statement, onHost, jumps));
+  }
+  return solveWith(standInSystems(statement, onHost, space, cure));
 }
 
 function blockSolve(statement: Statement, { backend }: System, onHost: System, space: Space): Kernel {
@@ -53,24 +66,29 @@ export function blockMultigrid(
 ): Promise<Preconditioning> {
   const { backend } = system;
   const costOf = ({ layout }: Space): number => factoringCost(layout);
+  const worthwhile = ITERATION_COST * expectedIterations(statement) * statement.space.layout.length;
+  const budgetFor = (space: Space): number =>
+    space === statement.space ? Math.min(FACTORING.tolerable, worthwhile) : FACTORING.cheap;
   const spaces = halvedSpaces(
     statement.space,
-    (space, coarser) => costOf(space) > (locks(statement, coarser) ? FACTORING.tolerable : FACTORING.cheap),
+    (space, coarser) => costOf(space) > (locks(statement, coarser) ? FACTORING.tolerable : budgetFor(space)),
   );
+  const steps = Math.max(2, degreeOf(statement.space) - 1);
   const coarsest = spaces[spaces.length - 1];
-  const systems = statement.theory.shell
-    ? standInSystems(statement, onHost, coarsest, spaces.length > 1 ? 'none' : cureOf(statement))
-    : [{ ...onHost, space: withQuadrature(coarsest, QUADRATURES.gauss) }];
   return multigrid(backend, spaces, {
-    ...SMOOTHING,
-    operatorOn: (space) =>
-      space === statement.space
-        ? operator
-        : constrained(backend, space.constraints, stiffnessOperator(statement, { ...system, space })),
+    steps,
+    share: 0.4 / steps ** 2,
+    // Coarser spaces go without a cure: what is soft there would be stiff on the finest, and corrections would overshoot.
+    operatorOn(space) {
+      if (space === statement.space && locks(statement, space)) return operator;
+      const level = { ...system, space };
+      return constrained(
+        backend,
+        space.constraints,
+        stiffnessOperator(statement, level, uncuredStiffness(statement, level)),
+      );
+    },
     smootherOn: (space) => blockSolve(statement, system, onHost, space),
-    bottom:
-      costOf(coarsest) <= FACTORING.tolerable
-        ? factoredSolve(backend, coarsest.constraints, bandSource(systems), jumpsOf(statement, coarsest))
-        : undefined,
+    bottom: costOf(coarsest) <= FACTORING.tolerable ? bottomSolve(statement, system, onHost, coarsest) : undefined,
   });
 }

@@ -61,7 +61,6 @@ function geometricStiffness(statement: Statement, state: Float64Array): (system:
   const first = 4 * derivativesUpTo(geometryOrder, model.dimension).length;
   const operator = storedOperator({
     grid: space,
-    order: 1,
     geometryOrder,
     parameters,
     more: (patch, grid) => field.onGrid(evaluate, patch, grid),
@@ -69,7 +68,6 @@ function geometricStiffness(statement: Statement, state: Float64Array): (system:
       quadratic,
       quadratic.map((_, i) => input('geometry', first + i)),
     ),
-    projections: [],
   });
   return ({ backend }) => operator(backend);
 }

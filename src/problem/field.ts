@@ -82,7 +82,7 @@ export class Field {
   readonly quantities: readonly Quantity[];
   /** Entries per point in what `sample` returns: the quantities, and last the Jacobian. */
   readonly width: number;
-  private readonly coefficients: Float64Array;
+  readonly coefficients: Float64Array;
   private readonly splines = new Map<number, Spline[]>();
   private readonly fitter = lazy(() => strainFitter(this.statement));
   private readonly differentiated = lazy(() => {

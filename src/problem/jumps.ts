@@ -19,7 +19,7 @@ import type { Statement } from './statement.ts';
 
 /** The penalty's stiffness over that of an element. Multipliers remove its error; where there are none, it must be large. */
 const PENALTIES = {
-  mortar: { value: 100, rotation: 100 },
+  mortar: { value: 300, rotation: 1e3 },
   penalty: { value: 1e3, rotation: 1e3 },
   eigenvalues: { value: 1e4, rotation: 1e5 },
 };
@@ -87,7 +87,7 @@ function addSeamRows(statement: Statement, space: Space, seams: readonly Seam[],
   };
   for (const seam of seams) {
     const sums = new Map<string, { combination: Combination; measure: number; stiffness: number }>();
-    seam.points.forEach((seamPoint, q) => {
+    seam.points.forEach((seamPoint) => {
       const { own, other, weight, multipliers } = seamPoint;
       const ends = other ? [own, other] : [own];
       const [functionals, size] = [ends.map(functionalsAt), smallest(ends.map(elementSize))];
@@ -98,7 +98,7 @@ function addSeamRows(statement: Statement, space: Space, seams: readonly Seam[],
         if (other) addInto(jump, functionals[1](factors), -1);
         const stiffness =
           factors.length > values ? PENALTIES[coupling].rotation * bending : PENALTIES[coupling].value * stretching;
-        for (const [index, value] of coupling === 'penalty' ? [[q, 1]] : multipliers) {
+        for (const [index, value] of multipliers) {
           const sum = cached(sums, `${family} ${index}`, () => ({ combination: new Map(), measure: 0, stiffness: 0 }));
           addInto(sum.combination, jump, weight * value);
           sum.measure += weight * Math.abs(value);

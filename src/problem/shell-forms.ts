@@ -1,33 +1,86 @@
 // A shell's stiffness with its locking strains replaced by their fits, and the sparse forms that stand in for it.
-import { cached, range } from '../base/lists.ts';
+
+import type { Backend, Kernel } from '../backend/backend.ts';
+import { cached, largest, range, smallest } from '../base/lists.ts';
+import { derivatives } from '../formula/differentiate.ts';
 import { compile } from '../formula/emit.ts';
-import { add, type Expression, expressionOf, input, multiply, subtract } from '../formula/expression.ts';
+import { add, divide, type Expression, expressionOf, input, multiply, sqrt, subtract } from '../formula/expression.ts';
+import { dot } from '../formula/tensor.ts';
 import { multiplyAlong } from '../linalg/band.ts';
+import { SparseBuilder, type SparseRows } from '../linalg/sparse.ts';
+import { extentsOf } from '../model/jacobian.ts';
+import { valuesAt } from '../operators/functionals.ts';
+import { bandSource } from '../operators/host-matrix.ts';
 import type { System } from '../operators/scene.ts';
-import type { Projection, StoredForm } from '../operators/stored.ts';
+import { type Projection, projectedOperator } from '../operators/stored.ts';
 import { energyOf, formAt, ordersOf } from '../physics/forms.ts';
+import { PAIRS } from '../physics/point.ts';
 import { Axis } from '../space/axis.ts';
-import { type Grid, gaussQuadrature, type Space, withQuadrature } from '../space/space.ts';
-import { basisTable } from '../spline/basis.ts';
+import { blockSlots } from '../space/layout.ts';
+import { type Grid, gaussQuadrature, QUADRATURES, type Space, withQuadrature } from '../space/space.ts';
+import { type Basis, basisTable } from '../spline/basis.ts';
 import { evaluateOnGrid } from '../spline/evaluate.ts';
 import { bandProduct } from '../spline/fitting.ts';
+import type { Rule } from '../spline/gauss.ts';
 import type { Spline } from '../spline/patch.ts';
-import { type Cure, equivalentRule, type StrainSpace, strainSpace } from '../spline/strain-spaces.ts';
+import { type Cure, equivalentRule, momentRule, type StrainSpace, strainSpace } from '../spline/strain-spaces.ts';
 import type { Statement } from './statement.ts';
 
-export function cureOf({ problem: { physics } }: Statement): Cure {
-  return physics.type === 'poisson' || physics.type === 'elasticity'
-    ? 'none'
-    : (physics.lockingCure ?? 'assumed-strain');
+/** For each patch: its longest knot span and its thickness, in model lengths. */
+export function slendernessOn(
+  { theory, material, space, parameters }: Statement,
+  { model, lines }: Space,
+): { span: number; thickness: number }[] {
+  const gyrationAt = valuesAt(space.layout, parameters, [theory.shell?.gyration(material) ?? expressionOf(1)]);
+  const longest = lines.map(({ breaks }) =>
+    largest([...breaks, { at: 1 }].map(({ at }, i) => at - (breaks[i - 1]?.at ?? 0))),
+  );
+  return model.patches.map((shape, patch) => ({
+    span: largest(extentsOf(shape).map((extent, d) => extent * longest[model.lineUses[patch][d].line])),
+    thickness: Math.sqrt(
+      12 *
+        smallest(
+          range(9).map(
+            (k) => gyrationAt({ patch, parameters: [k % 3, Math.floor(k / 3)].map((i) => 0.05 + 0.45 * i) })[0],
+          ),
+        ),
+    ),
+  }));
+}
+
+const cures = new WeakMap<object, Cure>();
+
+/** Elements that are shorter than the thickness do not lock, so by default they are spared the work. */
+export function cureOf(statement: Statement): Cure {
+  const { physics } = statement.problem;
+  if (physics.type === 'poisson' || physics.type === 'elasticity') return 'none';
+  const byDefault = (): Cure =>
+    slendernessOn(statement, statement.space).every(({ span, thickness }) => span <= thickness) ? 'none' : 'continuous';
+  return physics.lockingCure ?? cached(cures, statement.space, byDefault);
 }
 
 const groupsOf = (statement: Statement, cure: Cure) => (cure === 'none' ? [] : (statement.theory.shell?.locking ?? []));
+
+/**
+ * What a locking strain is multiplied by before it is fitted. The mixed form tests the covariant strain, over the area, with
+ * contravariant stresses. That weight vanishes at a pole, so there the strain is fitted as it is.
+ */
+function densityOf({ point, model }: Statement, cure: Cure, strain: number): Expression {
+  if (cure === 'local-b-bar' || model.poles.length) return expressionOf(1);
+  const lengths = point.tangents.map((tangent) => sqrt(dot(tangent, tangent)));
+  return multiply(point.measure, ...(PAIRS[strain] ?? [strain - 6]).map((d) => lengths[d]));
+}
+
+const sampledStrain = (statement: Statement, cure: Cure, i: number): Expression =>
+  multiply(densityOf(statement, cure, i), statement.strains[i]);
 
 /** The strains, with those that lock read from the inputs after the field's. */
 export function fittedStrains(statement: Statement, cure = cureOf(statement)): Expression[] {
   const order = groupsOf(statement, cure).flatMap(({ strains }) => strains);
   return statement.strains.map((strain, i) =>
-    order.includes(i) ? input('field', ordersOf(statement).inputs + order.indexOf(i)) : strain,
+    order.includes(i)
+      ? divide(input('field', ordersOf(statement).inputs + order.indexOf(i)), densityOf(statement, cure, i))
+      : strain,
   );
 }
 
@@ -37,26 +90,56 @@ function byAxis<T>({ axes }: Grid, make: (axis: Axis, d: number) => T): T[][] {
   return axes.map((own) => own.map((axis, d) => cached(known[d], axis, () => make(axis, d))));
 }
 
+/** It integrates the product of a strain and a fitting function. */
+const fittingRule = ({ problem }: Statement, basis: Basis): Rule =>
+  QUADRATURES[problem.space?.quadrature === 'gauss' || basis.degree < 3 ? 'gauss' : 'reduced'](basis, []);
+
 const knownSpaces = new WeakMap<object, Map<string, StrainSpace>>();
 
-function strainSpaceOf({ model }: Statement, cure: Cure, { basis }: Axis, lowered: boolean): StrainSpace {
-  const known = cached(knownSpaces, model, () => new Map<string, StrainSpace>());
-  return cached(known, `${cure} ${lowered} ${basis.knots}`, () => strainSpace(cure, basis, lowered));
+function strainSpaceOf(statement: Statement, cure: Cure, { basis }: Axis, lowered: boolean): StrainSpace {
+  const known = cached(knownSpaces, statement.space, () => new Map<string, StrainSpace>());
+  return cached(known, `${cure} ${lowered} ${basis.knots}`, () =>
+    strainSpace(cure, basis, lowered, fittingRule(statement, basis)),
+  );
 }
 
-/** Second derivatives of degree 3 or more need a point less than full Gauss; the local B-bar method is defined with one less. */
-export function energySpace(statement: Statement, space: Space, cure: Cure): Space {
-  const byDefault = (degree: number): number => Number(statement.theory.shell?.order === 1 || degree < 3);
-  const extra = (degree: number): number =>
-    cure === 'local-b-bar' ? 0 : statement.problem.space?.quadrature === 'gauss' ? 1 : byDefault(degree);
-  return withQuadrature(space, (basis, kinks) => gaussQuadrature(extra(basis.degree))(basis, kinks));
+/** The local B-bar method is defined with p points. Second derivatives of degree p need only p - 1, from cubics on. */
+function energySpace({ theory, problem }: Statement, space: Space, cure: Cure): Space {
+  const isFull = problem.space?.quadrature === 'gauss';
+  return withQuadrature(space, (basis, kinks) => {
+    if (cure === 'local-b-bar') return gaussQuadrature(0)(basis, kinks);
+    if (isFull || basis.degree < 3 || cure === 'discontinuous') return QUADRATURES.gauss(basis, kinks);
+    return theory.shell?.order === 2 ? gaussQuadrature(-1)(basis, kinks) : QUADRATURES.reduced(basis, kinks);
+  });
 }
 
 /** Arnold and Brezzi (1997) leave this share of the locking energy fully integrated: the thickness squared, over the model's size squared. */
 const unprojectedShare = (statement: Statement, cure: Cure): Expression =>
   multiply(cure === 'partial' ? 12 : 0, statement.theory.shell?.gyration(statement.material) ?? 0);
 
-export function shellForm(statement: Statement, space: Space, cure: Cure): StoredForm {
+/** The energy of some of the strains. */
+function energyOfSome(statement: Statement, keep: (strain: number) => boolean): Expression {
+  return energyOf(
+    statement,
+    statement.strains.map((strain, i) => (keep(i) ? strain : expressionOf(0))),
+  );
+}
+
+/** All that is integrated as it is: bending, the shift, and without a cure the rest too. */
+export function unfittedSystem(statement: Statement, system: System, space: Space, cure: Cure): System {
+  const locks = (i: number): boolean => groupsOf(statement, cure).some(({ strains }) => strains.includes(i));
+  const share = multiply(unprojectedShare(statement, cure), energyOfSome(statement, locks));
+  const energy = add(
+    energyOfSome(statement, (i) => !locks(i)),
+    share,
+    statement.shiftEnergy,
+  );
+  return { ...system, space: energySpace(statement, space, cure), form: formAt(statement, energy) };
+}
+
+/** Returns a function that makes a kernel, which adds the forces of the fitted strains. */
+export function fittedOperator(statement: Statement): (backend: Backend) => Kernel {
+  const [{ space }, cure] = [statement, cureOf(statement)];
   const grid = energySpace(statement, space, cure);
   const projections = groupsOf(statement, cure).map(({ strains, lowered }): Projection => {
     const parts = byAxis(grid, (axis, d) => {
@@ -69,37 +152,25 @@ export function shellForm(statement: Statement, space: Space, cure: Cure): Store
     return {
       grid: { layout: space.layout, axes: parts.map((own) => own.map(({ samples }) => samples)) },
       carrying: parts.map((own) => own.map(({ carrying }) => carrying)),
-      strains: strains.map((i) => statement.strains[i]),
+      strains: strains.map((i) => sampledStrain(statement, cure, i)),
     };
   });
-  const share = unprojectedShare(statement, cure);
-  const [fitted, plain] = [fittedStrains(statement, cure), statement.strains].map((strains) =>
-    energyOf(statement, strains),
+  const order = groupsOf(statement, cure).flatMap(({ strains }) => strains);
+  const fitted = energyOf(
+    statement,
+    statement.strains.map((_, i) =>
+      order.includes(i) ? divide(input('field', order.indexOf(i)), densityOf(statement, cure, i)) : expressionOf(0),
+    ),
   );
-  const energy = add(multiply(subtract(1, share), fitted), multiply(share, plain), statement.shiftEnergy);
-  return { ...ordersOf(statement), parameters: statement.parameters, grid, energy, projections };
+  const energy = multiply(subtract(1, unprojectedShare(statement, cure)), fitted);
+  return projectedOperator({ geometryOrder: 1, parameters: statement.parameters, grid, energy }, projections);
 }
 
 /** Forms whose sum is as sparse as the plain stiffness, and is soft where the cured one is. Each group has its own rule. */
 export function standInSystems(statement: Statement, onHost: System, space: Space, cure: Cure): System[] {
-  const groups = groupsOf(statement, cure);
-  const only = (keep: (strain: number) => boolean): Expression =>
-    energyOf(
-      statement,
-      statement.strains.map((strain, i) => (keep(i) ? strain : expressionOf(0))),
-    );
-  const rest = only((i) => !groups.some(({ strains }) => strains.includes(i)));
-  const whole = add(
-    rest,
-    multiply(
-      unprojectedShare(statement, cure),
-      only(() => true),
-    ),
-    statement.shiftEnergy,
-  );
   return [
-    { ...onHost, space: energySpace(statement, space, 'none'), form: formAt(statement, whole) },
-    ...groups.map(({ strains, lowered }) => ({
+    unfittedSystem(statement, onHost, space, cure),
+    ...groupsOf(statement, cure).map(({ strains, lowered }) => ({
       ...onHost,
       space: {
         ...space,
@@ -107,10 +178,61 @@ export function standInSystems(statement: Statement, onHost: System, space: Spac
       },
       form: formAt(
         statement,
-        only((i) => strains.includes(i)),
+        energyOfSome(statement, (i) => strains.includes(i)),
       ),
     })),
   ];
+}
+
+/**
+ * Rows whose squares stand in for the energy of the continuously fitted strains, however thin the shell. They are twice as
+ * wide as the plain stiffness. They come after those of `jumps`.
+ */
+export function momentRows(statement: Statement, onHost: System, jumps: SparseRows | null): SparseRows {
+  const {
+    space,
+    strains: all,
+    theory: { components },
+  } = statement;
+  const [cure, { inputs, ...orders }] = [cureOf(statement), ordersOf(statement)];
+  const rows = new SparseBuilder();
+  for (const row of jumps?.targets.keys() ?? []) {
+    rows.row(row);
+    for (let k = jumps?.starts[row] ?? 0; jumps && k < jumps.starts[row + 1]; k++)
+      rows.entry(jumps.columns[k], jumps.values[k]);
+  }
+  for (const { strains, lowered } of groupsOf(statement, cure)) {
+    const rootOfStiffness = (i: number): Expression =>
+      sqrt(
+        multiply(
+          2,
+          energyOf(
+            statement,
+            all.map((_, k) => (k === i ? divide(1, densityOf(statement, cure, i)) : expressionOf(0))),
+          ),
+        ),
+      );
+    const action = range(inputs).map((k) =>
+      k < strains.length
+        ? multiply(rootOfStiffness(strains[k]), sampledStrain(statement, cure, strains[k]))
+        : expressionOf(0),
+    );
+    const tangent = range(inputs).map((j) => derivatives(action, 'field', j));
+    const axes = byAxis(
+      space,
+      ({ basis }, d) => new Axis(basis, momentRule(basis, lowered[d], fittingRule(statement, basis))),
+    );
+    const source = bandSource([
+      { ...onHost, space: { ...space, axes }, form: { ...orders, components, action, tangent: () => tangent } },
+    ]);
+    for (const k of strains.keys()) {
+      for (const slot of space.layout.blocks.flatMap((block) => [...blockSlots(block)])) {
+        rows.row(rows.rowCount);
+        source(k * space.layout.nodes + slot, (column, value) => value && rows.entry(column, value));
+      }
+    }
+  }
+  return rows.finish();
 }
 
 /** Returns a function from a patch and its field to the fitted strains there, a spline for each group. */
@@ -119,7 +241,7 @@ export function strainFitter(statement: Statement): (patch: number, field: Splin
   const [cure, { order, geometryOrder, inputs }] = [cureOf(statement), ordersOf(statement)];
   const groups = groupsOf(statement, cure).map((group) => ({
     ...group,
-    evaluate: compile(group.strains.map((i) => statement.strains[i])),
+    evaluate: compile(group.strains.map((i) => sampledStrain(statement, cure, i))),
   }));
   return (patch, field) =>
     groups.map(({ strains: { length: width }, lowered, evaluate }) => {

@@ -2,6 +2,7 @@
 import type { Backend, Kernel, Vector } from '../backend/backend.ts';
 import { CpuBackend } from '../backend/cpu/cpu-backend.ts';
 import { SolverError } from '../base/errors.ts';
+import { smallest } from '../base/lists.ts';
 import { addRange, dotRange } from '../linalg/dense.ts';
 import { extentsOf } from '../model/jacobian.ts';
 import { netsOf, type System } from '../operators/scene.ts';
@@ -46,6 +47,7 @@ const THINNEST_F32_PATCH = 5e-3;
 const FAINTEST_F32_RESIDUAL = 1e-8;
 /** As a share of the first residual: a rigid motion has no energy at all. */
 const SMALLEST_REFERENCE = 1e-7;
+const SLENDER = 0.02;
 const FINEST_F64_GAIN = 1e-15;
 
 function suitsF32({ statement: { fitsF32, model, theory }, tolerance }: Task): boolean {
@@ -83,11 +85,12 @@ export interface Prepared {
 
 /**
  * What the tolerance should be a share of. Prescribed values start as a steep layer, whose residual dwarfs the solution's own
- * energy; and a stiff part has little of that energy, however much stress.
+ * energy; a stiff part has little of that energy, however much stress; and a slender one bends under very small reactions.
  */
-function properReference({ contrast }: Statement, { field, load, excess }: Attempt, first: number): number {
+function properReference({ contrast, model }: Statement, { field, load, excess }: Attempt, first: number): number {
   const energy = dotRange(field, 0, load, 0, field.length) + dotRange(field, 0, excess, 0, field.length);
-  return Math.max(Math.sqrt(Math.abs(energy) / contrast), SMALLEST_REFERENCE * first);
+  const stoutness = Math.min(1, smallest(model.patches.flatMap(extentsOf)) / SLENDER);
+  return Math.max(stoutness * Math.sqrt(Math.abs(energy) / contrast), SMALLEST_REFERENCE * first);
 }
 
 /** Keeps its kernels and vectors, so that solving again after control points have moved allocates and compiles nothing. */

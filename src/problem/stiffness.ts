@@ -4,22 +4,26 @@ import { cached, roundUp } from '../base/lists.ts';
 import { transposeRows } from '../linalg/sparse.ts';
 import { matrixFreeOperator } from '../operators/matrix-free.ts';
 import type { System } from '../operators/scene.ts';
-import { storedOperator } from '../operators/stored.ts';
 import type { Space } from '../space/space.ts';
 import { jumpsOf } from './jumps.ts';
-import { cureOf, shellForm } from './shell-forms.ts';
+import { cureOf, fittedOperator, unfittedSystem } from './shell-forms.ts';
 import type { Statement } from './statement.ts';
 
-const shellOperators = new WeakMap<Statement, (backend: Backend) => Kernel>();
+const fittedOperators = new WeakMap<Statement, (backend: Backend) => Kernel>();
 
-/** Coarser spaces go without a cure: what is soft there would be stiff on the finest, and corrections would overshoot. */
+export function uncuredStiffness(statement: Statement, system: System & { space: Space }): Kernel {
+  return matrixFreeOperator(statement.theory.shell ? unfittedSystem(statement, system, system.space, 'none') : system);
+}
+
 function ownStiffness(statement: Statement, system: System & { space: Space }): Kernel {
-  if (!statement.theory.shell) return matrixFreeOperator(system);
-  if (system.space.layout !== statement.space.layout)
-    return storedOperator(shellForm(statement, system.space, 'none'))(system.backend);
-  return cached(shellOperators, statement, () =>
-    storedOperator(shellForm(statement, statement.space, cureOf(statement))),
-  )(system.backend);
+  const cure = cureOf(statement);
+  if (cure === 'none') return uncuredStiffness(statement, system);
+  const unfitted = matrixFreeOperator(unfittedSystem(statement, system, system.space, cure));
+  const addFitted = cached(fittedOperators, statement, () => fittedOperator(statement))(system.backend);
+  return (field, forces) => {
+    unfitted(field, forces);
+    addFitted(field, forces);
+  };
 }
 
 export function stiffnessOperator(

@@ -85,12 +85,18 @@ export interface Outcome {
 }
 
 /** Solves for the right-hand side in `method.residual`, with no more than `most` iterations. */
-export async function iterate(method: KrylovMethod, goal: Goal, most: number, observe?: Observer): Promise<Outcome> {
+export async function iterate(
+  method: KrylovMethod,
+  goal: Goal,
+  most: number,
+  observe?: Observer,
+  firstBatch?: number,
+): Promise<Outcome> {
   const { backend } = method;
   const squares: number[] = [];
   const eager = backend.name === 'cpu';
   const weight = method.solution.length > FIRST_BATCH.unknownsPerThread * backend.parallelism ? 'heavy' : 'light';
-  for (let batch = eager ? 0 : FIRST_BATCH[weight]; ; ) {
+  for (let batch = eager ? 0 : (firstBatch ?? FIRST_BATCH[weight]); ; ) {
     const count = Math.min(batch, most - Math.max(0, squares.length - 1));
     const [before, compiled] = [performance.now(), backend.statistics.compilingSeconds];
     const [history] = await backend.read(queueIterations(method, count, squares.length ? undefined : goal));

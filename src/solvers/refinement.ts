@@ -9,6 +9,8 @@ import type { KrylovMethod } from './krylov.ts';
 const GAIN_PER_ROUND = 1e-4;
 /** While multipliers still change, more would be wasted. */
 const GAIN_PER_UPDATE = 1e-2;
+/** Updates end when they stall below this residual: it lies in nearly redundant constraints, which the penalty holds well enough. */
+const STALLED_RESIDUAL = 1e-4;
 const MOST_ROUNDS = 200;
 
 export interface Refinement {
@@ -36,6 +38,7 @@ export async function refine(task: Refinement): Promise<Outcome> {
   const n = solution.length;
   const earlier: { direction: Float64Array; image: Float64Array; energy: number }[] = [];
   let [iterations, reference] = [0, task.reference];
+  let [{ updateMultipliers }, before] = [task, Infinity];
   for (let round = 0; ; round++) {
     const size = largest(residual.map(Math.abs)) || 1;
     backend.write(
@@ -49,10 +52,10 @@ export async function refine(task: Refinement): Promise<Outcome> {
       if (iteration > 0 || reference === undefined) task.observe?.(iterations + iteration, value * size);
     };
     const reduction = Math.max(
-      task.updateMultipliers ? GAIN_PER_UPDATE : GAIN_PER_ROUND,
+      updateMultipliers ? GAIN_PER_UPDATE : GAIN_PER_ROUND,
       reference === undefined ? tolerance : 0,
     );
-    const inner = await iterate(method, { reduction, floor: target }, task.most - iterations, observe);
+    const inner = await iterate(method, { reduction, floor: target }, task.most - iterations, observe, 1);
     reference ??= first;
     iterations += inner.iterations;
     const converged = inner.converged && inner.iterations === 0;
@@ -77,7 +80,9 @@ export async function refine(task: Refinement): Promise<Outcome> {
     const length = dotRange(direction, 0, residual, 0, n) / energy;
     addRange(solution, 0, length, direction, 0, n);
     addRange(residual, 0, -length, image, 0, n);
-    if (task.updateMultipliers) task.updateMultipliers();
+    if (first > 0.7 * before && first < STALLED_RESIDUAL * reference) updateMultipliers = undefined;
+    before = first;
+    if (updateMultipliers) updateMultipliers();
     else if (earlier.push({ direction, image, energy }) > 5) earlier.shift();
   }
 }

@@ -25,7 +25,7 @@ export function smoothPieces(basis: Basis): { basis: Basis; first: number }[] {
 
 /** Drops the negligible entries at both ends of a row. */
 export function trimmed(row: Float64Array, offset = 0): { first: number; values: Float64Array } {
-  const negligible = 1e-13 * row.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const negligible = 1e-11 * row.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   const first = Math.max(
     0,
     row.findIndex((value) => Math.abs(value) > negligible),

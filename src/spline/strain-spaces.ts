@@ -7,15 +7,7 @@ import { bandProduct, fittingMatrix, smoothPieces, trimmed } from './fitting.ts'
 import { gaussOnSpans, type Rule } from './gauss.ts';
 import { refinementMatrix } from './refine.ts';
 
-export const CURES = [
-  'assumed-strain',
-  'none',
-  'continuous',
-  'discontinuous',
-  'reconstructed',
-  'local-b-bar',
-  'partial',
-] as const;
+export const CURES = ['none', 'continuous', 'discontinuous', 'reconstructed', 'local-b-bar', 'partial'] as const;
 export type Cure = (typeof CURES)[number];
 
 export interface StrainSpace {
@@ -64,7 +56,7 @@ function samplingRule(piece: Basis, lowered: boolean): Rule {
   return { points, weights };
 }
 
-/** Integrating a strain's square with this rule is, within a small factor, integrating that of its fit. */
+/** Integrating a strain's square with this rule is roughly integrating that of its fit. It only serves preconditioners. */
 export function equivalentRule(cure: Cure, basis: Basis, lowered: boolean): Rule {
   if (cure === 'discontinuous') return gaussOnSpans(spanEnds(basis), basis.degree + Number(!lowered));
   const rules = smoothSpace(basis, lowered).map((piece) => samplingRule(piece, lowered));
@@ -111,7 +103,8 @@ function blendedFit(space: Basis, ends: readonly number[], count: number): Band 
   );
 }
 
-export function strainSpace(cure: Cure, basis: Basis, lowered: boolean): StrainSpace {
+/** `rule` serves the continuous fit; the others have their own. */
+export function strainSpace(cure: Cure, basis: Basis, lowered: boolean, rule: Rule): StrainSpace {
   const ends = spanEnds(basis);
   if (cure === 'discontinuous' || cure === 'local-b-bar') {
     const isBBar = cure === 'local-b-bar';
@@ -126,10 +119,26 @@ export function strainSpace(cure: Cure, basis: Basis, lowered: boolean): StrainS
     };
   }
   const space = joined(smoothSpace(basis, lowered));
-  const rule = cure === 'assumed-strain' ? equivalentRule(cure, basis, lowered) : gaussOnSpans(ends, basis.degree + 1);
-  return {
-    basis: space,
-    points: rule.points,
-    fit: cure === 'reconstructed' ? blendedFit(space, ends, basis.degree + 1) : fittingMatrix(space, rule),
-  };
+  if (cure === 'reconstructed')
+    return {
+      basis: space,
+      points: gaussOnSpans(ends, basis.degree + 1).points,
+      fit: blendedFit(space, ends, basis.degree + 1),
+    };
+  return { basis: space, points: rule.points, fit: fittingMatrix(space, rule) };
+}
+
+/**
+ * A rule whose test functions are those of the smooth strain space, each divided by the root of its integral.
+ * Squares of their moments vanish just where the continuous fit does.
+ */
+export function momentRule(basis: Basis, lowered: boolean, rule: Rule): Rule {
+  const { degree, knots } = lowered ? { degree: basis.degree - 1, knots: basis.knots.slice(1, -1) } : basis;
+  const [own, table] = [basisTable({ degree, knots }, rule.points), basisTable(basis, rule.points)];
+  table.values = table.values.map((_, at) => {
+    const [q, i] = [Math.floor(at / table.width), table.first[Math.floor(at / table.width)] + (at % table.width)];
+    const value = bandEntry(own, q, i);
+    return value && value / Math.sqrt((knots[i + degree + 1] - knots[i]) / (degree + 1));
+  });
+  return { ...rule, rowWeights: [table] };
 }

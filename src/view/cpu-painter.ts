@@ -1,17 +1,14 @@
 // A plainer picture for browsers without WebGPU: a depth buffer and a 2D canvas.
-import { cached, range } from '../base/lists.ts';
-import { compile } from '../formula/emit.ts';
+import { range } from '../base/lists.ts';
 import { dot } from '../linalg/points.ts';
-import type { Solved } from '../live/live-analysis.ts';
+
 import type { Model } from '../model/model.ts';
-import { splineOf } from '../space/layout.ts';
-import { evaluateAt } from '../spline/evaluate.ts';
-import type { Spline } from '../spline/patch.ts';
 import { COLOURS, cssOf, mapped } from './colours.ts';
-import { type Canvas, lightFor, type Painter, type Picture, STROKE_LIFT } from './painter.ts';
+import { hostVertices } from './host-vertices.ts';
+import { type Canvas, lightFor, type Painter, type Picture, type Shown, STROKE_LIFT } from './painter.ts';
 import { Surface, weightsAt } from './surface.ts';
 import { CUT, type Tessellation } from './tessellation.ts';
-import { VERTEX, vertexFunction } from './vertex-function.ts';
+import { VERTEX } from './vertex-function.ts';
 
 export class CpuPainter implements Painter {
   readonly budget = 12_000;
@@ -22,28 +19,8 @@ export class CpuPainter implements Painter {
     this.canvas = canvas;
   }
 
-  async evaluate(mesh: Tessellation, model: Model, solved: Solved | undefined, channel: number): Promise<Float64Array> {
-    const { outputs, parametersFor, parameterCount } = vertexFunction(model, solved?.statement);
-    const [evaluate, table] = [compile(outputs), parametersFor(channel)];
-    const splines = new Map<number, Spline>();
-    const vertices = new Float64Array((VERTEX.size * mesh.points.length) / 4);
-    for (let at = 0; at < mesh.points.length; at += 4) {
-      const [patch, side, parameters] = [
-        mesh.points[at + 3] >> 3,
-        mesh.points[at + 3] & 7,
-        [...mesh.points.subarray(at, at + 3)],
-      ];
-      const spline =
-        solved &&
-        cached(splines, patch, () => splineOf(solved.statement.space.layout, patch, solved.equilibrium.field));
-      const values = evaluate(1, {
-        geometry: evaluateAt(model.patches[patch], parameters, 1),
-        field: spline && evaluateAt(spline, parameters, 1),
-        parameter: Float64Array.of(...table.subarray(patch * parameterCount, (patch + 1) * parameterCount), side),
-      });
-      vertices.set(values.subarray(0, 7), (VERTEX.size * at) / 4);
-      vertices.set(values.subarray(7), (VERTEX.size * at) / 4 + VERTEX.normal);
-    }
+  async evaluate(mesh: Tessellation, model: Model, shown: Shown | undefined, channel: number): Promise<Float64Array> {
+    const vertices = hostVertices(mesh, model, shown, channel);
     this.evaluated = { mesh, vertices };
     return vertices;
   }

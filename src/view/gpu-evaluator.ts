@@ -6,11 +6,12 @@ import { type Gpu, type Program, USAGE } from '../backend/gpu/device.ts';
 import { bufferOf, Table } from '../backend/gpu/jobs.ts';
 import { specialise } from '../backend/gpu/specialise.ts';
 import { cached, largest, range, sum } from '../base/lists.ts';
-import type { Solved } from '../live/live-analysis.ts';
 import type { Model } from '../model/model.ts';
 import { netsOf } from '../operators/scene.ts';
 import type { Statement } from '../problem/statement.ts';
 import { type Basis, functionCount } from '../spline/basis.ts';
+import { hostVertices } from './host-vertices.ts';
+import type { Shown } from './painter.ts';
 import type { Tessellation } from './tessellation.ts';
 import { VERTEX, type VertexFunction, vertexFunction } from './vertex-function.ts';
 
@@ -32,7 +33,7 @@ export class GpuEvaluator {
   readonly vertices: GPUBuffer;
   private readonly queue: CommandQueue;
   private readonly net: GPUBuffer;
-  /** By the analysis whose field it reads. */
+  /** By the field that it reads. */
   private readonly kernels = new Map<unknown, Kernel>();
 
   constructor(gpu: Gpu, mesh: Tessellation, model: Model) {
@@ -83,15 +84,21 @@ export class GpuEvaluator {
     };
   }
 
-  async evaluate(model: Model, solved: Solved | undefined, channel: number): Promise<Float64Array> {
+  async evaluate(model: Model, shown: Shown | undefined, channel: number): Promise<Float64Array> {
     const { queue, points, net, vertices } = this;
-    const { program, tables, parameters, parametersFor } = cached(this.kernels, solved?.analysis, () =>
-      this.createKernel(model, solved?.statement),
+    if (shown && !shown.vector) {
+      const values = hostVertices(this.mesh, model, shown, channel);
+      queue.write(vertices, new Float32Array(values));
+      await queue.flush();
+      return values;
+    }
+    const { program, tables, parameters, parametersFor } = cached(this.kernels, shown?.vector, () =>
+      this.createKernel(model, shown?.statement),
     );
     const threads = this.mesh.points.length / 4;
     queue.write(net, new Float32Array(netsOf(model.patches)));
     queue.write(parameters, Float32Array.from([threads, ...parametersFor(channel)]));
-    const field = solved ? bufferOf(solved.analysis.field) : net;
+    const field = shown?.vector ? bufferOf(shown.vector) : net;
     queue.dispatch({
       program,
       buffers: [points, ...tables, net, field, parameters, vertices],

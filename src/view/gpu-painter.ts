@@ -1,11 +1,11 @@
 import source from '../../shaders/draw.wgsl?raw';
 import { Gpu, USAGE } from '../backend/gpu/device.ts';
 import { range } from '../base/lists.ts';
-import type { Solved } from '../live/live-analysis.ts';
+
 import type { Model } from '../model/model.ts';
 import { COLOUR_MAP, COLOURS } from './colours.ts';
 import { GpuEvaluator } from './gpu-evaluator.ts';
-import { type Canvas, lightFor, type Painter, type Picture, STROKE_LIFT } from './painter.ts';
+import { type Canvas, lightFor, type Painter, type Picture, type Shown, STROKE_LIFT } from './painter.ts';
 import { CUT, type Tessellation } from './tessellation.ts';
 
 const RENDER_ATTACHMENT = 16;
@@ -85,10 +85,10 @@ export class GpuPainter implements Painter {
     });
   }
 
-  async evaluate(mesh: Tessellation, model: Model, solved: Solved | undefined, channel: number): Promise<Float64Array> {
+  async evaluate(mesh: Tessellation, model: Model, shown: Shown | undefined, channel: number): Promise<Float64Array> {
     const evaluator = this.evaluator?.mesh === mesh ? this.evaluator : new GpuEvaluator(this.gpu, mesh, model);
     try {
-      const [vertices] = await Promise.all([evaluator.evaluate(model, solved, channel), this.compiling]);
+      const [vertices] = await Promise.all([evaluator.evaluate(model, shown, channel), this.compiling]);
       if (evaluator !== this.evaluator) this.evaluator?.dispose();
       this.evaluator = evaluator;
       return vertices;

@@ -101,7 +101,7 @@ export function conditionGlyphs(
   condition: Condition,
   selection: Selection,
 ): (eye: Point) => Stroke[] {
-  const { value, displacement, clamped, symmetry, traction, pressure, flux, force } = condition;
+  const { value, displacement, clamped, symmetry, traction, pressure, flux, force, moment } = condition;
   const anchors = anchorsOf(surface, model, selection);
   const geometry = Float64Array.from(anchors.flatMap(({ place }) => inSpace(toUserPoint(model, place))));
   const arrowsOf = (formulas: Formula | Formula[] | undefined): [Point, Point][] => {
@@ -124,7 +124,7 @@ export function conditionGlyphs(
       return [pushes ? [moved(shown, -reach, vector), shown] : [shown, moved(shown, reach, vector)]];
     });
   };
-  const arrows = [traction, pressure, flux, force].flatMap(arrowsOf);
+  const arrows = [traction, pressure, flux, force, moment].flatMap(arrowsOf);
   const holds = [value, displacement, clamped, symmetry].some((given) => given !== undefined);
   return (eye) => [
     ...(holds ? anchors.flatMap(({ shown, outward }) => wedge(shown, outward, eye)) : []),

@@ -1,7 +1,9 @@
 // What the two ways of drawing have in common.
+
+import type { Vector } from '../backend/backend.ts';
 import type { Point } from '../linalg/points.ts';
-import type { Solved } from '../live/live-analysis.ts';
 import type { Model } from '../model/model.ts';
+import type { Statement } from '../problem/statement.ts';
 import type { Camera } from './camera.ts';
 import type { Colour } from './colours.ts';
 import type { Plane, Tessellation } from './tessellation.ts';
@@ -33,11 +35,19 @@ export interface Picture {
   strokes: readonly Stroke[];
 }
 
+/** A field to draw. */
+export interface Shown {
+  statement: Statement;
+  coefficients: Float64Array;
+  /** The same in the solver's own buffer, if that is all that its quantities need. */
+  vector?: Vector;
+}
+
 export interface Painter {
   /** How many vertices it can keep up with. */
   readonly budget: number;
   /** Computes the vertices that later pictures show, and returns a copy. Calls must not overlap. */
-  evaluate(mesh: Tessellation, model: Model, solved: Solved | undefined, channel: number): Promise<Float64Array>;
+  evaluate(mesh: Tessellation, model: Model, shown: Shown | undefined, channel: number): Promise<Float64Array>;
   /** Takes note that the marks in the mesh have changed. */
   remark(): void;
   /** The canvas holds the picture at once. The promise says when the next one may be drawn. */

@@ -2,6 +2,7 @@
 import { messageOf } from '../base/errors.ts';
 import { range } from '../base/lists.ts';
 import { boundingBox, type Point } from '../linalg/points.ts';
+import type { Solved } from '../live/live-analysis.ts';
 import type { LiveSession } from '../live/live-session.ts';
 import { unlessFaulty } from '../live/reshaping.ts';
 import type { ControlPoint, Shape } from '../live/shape.ts';
@@ -9,14 +10,14 @@ import { type Side, sideKey } from '../model/geometry.ts';
 import { basisOnLine } from '../model/knot-lines.ts';
 import { type Model, toModelPoint, toUserPoint } from '../model/model.ts';
 import { select } from '../problem/selectors.ts';
-import { linesOf } from '../problem/statement.ts';
+import { isPlain, linesOf } from '../problem/statement.ts';
 import { controlPoint, controlPoints } from '../spline/patch.ts';
 import { Camera } from './camera.ts';
 import { COLOURS, mapped } from './colours.ts';
 import { CpuPainter } from './cpu-painter.ts';
 import { GpuPainter } from './gpu-painter.ts';
 import { axesTriad, conditionGlyphs, controlNet, curveStrokes, dotAt } from './overlays.ts';
-import type { Canvas, Painter, Picture, Stroke } from './painter.ts';
+import type { Canvas, Painter, Picture, Shown, Stroke } from './painter.ts';
 import { DEFAULT_SETTINGS, type ViewSettings } from './settings.ts';
 import { Surface } from './surface.ts';
 import { type Plane, type Tessellation, tessellate, WHOLE } from './tessellation.ts';
@@ -40,6 +41,13 @@ export interface Emphasis {
   /** A folded shape, shown in place of the session's. */
   refused?: Shape;
 }
+
+function shownOf({ statement, equilibrium: { field, spectrum }, analysis }: Solved, mode: number): Shown {
+  if (spectrum) return spectrum.modes[Math.min(mode, spectrum.modes.length - 1)];
+  return { statement, coefficients: field, vector: isPlain(statement) ? analysis.field : undefined };
+}
+
+const SWING = { milliseconds: 1600, frame: 30 };
 
 function planeOf(model: Model, section: ViewSettings['section']): Plane | undefined {
   if (!section) return undefined;
@@ -71,6 +79,7 @@ export class Scenery {
   private glyphs: ((eye: Point) => Stroke[])[] = [];
   private due = { vertices: false, picture: false };
   private working?: Promise<void>;
+  private nextFrame?: ReturnType<typeof setTimeout>;
   private pixelRatio = 1;
 
   constructor(canvas: Canvas, session: LiveSession, tell: Scenery['tell']) {
@@ -81,6 +90,10 @@ export class Scenery {
 
   get model(): Model {
     return (this.emphasis.refused ?? this.session.shape).model;
+  }
+
+  private get swings(): boolean {
+    return this.settings.animate && Boolean(this.session.solved?.equilibrium.spectrum && this.surface?.deformation);
   }
 
   resize(width: number, height: number, pixelRatio: number): void {
@@ -131,6 +144,8 @@ export class Scenery {
       }
     }
     this.working = undefined;
+    clearTimeout(this.nextFrame);
+    if (this.swings) this.nextFrame = setTimeout(() => this.update('picture'), SWING.frame);
   }
 
   private meshFor(painter: Painter): NonNullable<Scenery['meshed']> {
@@ -149,12 +164,13 @@ export class Scenery {
     const { model, settings, session } = this;
     const { mesh, plane } = this.meshFor(painter);
     const [solved, { problem, model: original }] = [session.solved, session.original];
-    const channels = solved ? channelsOf(solved.statement) : [];
+    const shown = solved && shownOf(solved, settings.mode);
+    const channels = shown ? channelsOf(shown.statement) : [];
     const index = Math.max(
       0,
       channels.findIndex(({ name }) => name === settings.quantity),
     );
-    const surface = new Surface(mesh, await painter.evaluate(mesh, model, solved, index), plane);
+    const surface = new Surface(mesh, await painter.evaluate(mesh, model, shown, index), plane);
     const { low, high, reach } = surface.extremes();
     const channel: Channel | undefined = channels[index];
     surface.deformation = reach > 0 && !settings.controlNet ? settings.deformation / reach : 0;
@@ -168,9 +184,11 @@ export class Scenery {
     });
     if (original === this.unframed) [this.framed, this.unframed] = [undefined, undefined];
     this.frame(model);
-    if (!solved || !channel || !this.range) return this.tell({ legend: null });
+    if (!shown || !channel || !this.range) return this.tell({ legend: null });
     const [from, to] = this.range.map((value) => channel.offset + channel.scale * value);
-    const magnification = (surface.deformation * model.size) / solved.statement.scales.field;
+    const magnification = solved?.equilibrium.spectrum
+      ? 0
+      : (surface.deformation * model.size) / shown.statement.scales.field;
     this.tell({
       legend: {
         quantity: channel.name,
@@ -240,7 +258,8 @@ export class Scenery {
     const picture: Picture = {
       camera,
       range: this.range,
-      deformation: surface.deformation,
+      deformation:
+        surface.deformation * (this.swings ? Math.cos((2 * Math.PI * performance.now()) / SWING.milliseconds) : 1),
       knots: this.settings.knots,
       plane: surface.plane,
       markColour: this.emphasis.refused ? COLOURS.refused : COLOURS.marked,

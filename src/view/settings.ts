@@ -3,6 +3,10 @@ export interface ViewSettings {
   quantity: string;
   /** The largest displacement is drawn as this share of the model's size. */
   deformation: number;
+  /** Which mode of a vibration or buckling analysis, counted from 0. */
+  mode: number;
+  /** Swings a mode to and fro. */
+  animate: boolean;
   knots: boolean;
   /** Shows the control points, which can then be dragged. The model is drawn undeformed. */
   controlNet: boolean;
@@ -15,6 +19,8 @@ export interface ViewSettings {
 export const DEFAULT_SETTINGS: ViewSettings = {
   quantity: '',
   deformation: 0.05,
+  mode: 0,
+  animate: true,
   knots: true,
   controlNet: false,
   conditions: true,

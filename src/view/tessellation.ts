@@ -14,6 +14,8 @@ export const [WHOLE, CUT] = [6, 7];
 export interface Sheet extends Side {
   first: number;
   counts: readonly number[];
+  /** The parameters along each direction of the patch. */
+  grid: readonly (readonly number[])[];
 }
 
 export interface Tessellation {
@@ -111,10 +113,14 @@ export function tessellate(
   const density = Math.min(1.5, Math.sqrt(budget / wanted));
   const poles = new Set(model.poles.map(({ patch, side }) => 8 * patch + side));
   const [points, spans, triangles]: number[][] = [[], [], []];
+  const offPoles = (patch: number, d: number, t: number): number =>
+    Math.max(
+      poles.has(8 * patch + 2 * d) ? OFF_POLE : 0,
+      Math.min(poles.has(8 * patch + 2 * d + 1) ? 1 - OFF_POLE : 1, t),
+    );
   const addVertex = ({ patch, side }: Side, parameters: readonly number[]): number => {
     for (let d = 0; d < 3; d++) {
-      const [low, high] = [0, 1].map((end) => (poles.has(8 * patch + 2 * d + end) ? OFF_POLE : 0));
-      points.push(Math.max(low, Math.min(1 - high, parameters[d] ?? 0)));
+      points.push(offPoles(patch, d, parameters[d] ?? 0));
       spans.push(d < parameters.length ? spanCoordinate(ends[patch][d], parameters[d]) : 0);
     }
     spans.push(0);
@@ -134,7 +140,7 @@ export function tessellate(
       for (let i = 1, at = first + j * across + 1; i < across; i++, at++)
         triangles.push(at - across - 1, at - across, at, at - across - 1, at, at - 1);
     }
-    return { ...face, first, counts };
+    return { ...face, first, counts, grid: grid.map((list, d) => list.map((t) => offPoles(face.patch, d, t))) };
   });
   model.patches.forEach((shape, patch) => {
     if (!plane || model.dimension < 3) return;

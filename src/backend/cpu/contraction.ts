@@ -5,7 +5,19 @@ import type { ContractionPlan } from '../plans.ts';
 
 function addAlongRows(band: Band, input: Float64Array, from: number, output: Float64Array, to: number): void {
   const { rows, width, first, values } = band;
-  for (let i = 0; i < rows; i++) output[to + i] += dotRange(values, i * width, input, from + first[i], width);
+  if (width !== 4) {
+    for (let i = 0; i < rows; i++) output[to + i] += dotRange(values, i * width, input, from + first[i], width);
+    return;
+  }
+  // Cubics are the common case, and a loop this short costs more than its body.
+  for (let i = 0, k = 0; i < rows; i++, k += 4) {
+    const at = from + first[i];
+    output[to + i] +=
+      values[k] * input[at] +
+      values[k + 1] * input[at + 1] +
+      values[k + 2] * input[at + 2] +
+      values[k + 3] * input[at + 3];
+  }
 }
 
 function addAcrossRows(

@@ -31,6 +31,9 @@ export interface Outline {
   problem: Omit<Problem, 'geometry'>;
   dimension: number;
   spaceDimension: number;
+  planar: boolean;
+  /** The diagonal of the model's box. */
+  size: number;
   patches: number;
   unit?: string;
   /** The sides that each condition picks. */
@@ -127,6 +130,8 @@ export class Engine {
         problem,
         dimension: model.dimension,
         spaceDimension: model.spaceDimension,
+        planar: model.planar,
+        size: model.size,
         patches: model.patches.length,
         unit: geometry.unit,
         conditionSides,

@@ -32,18 +32,22 @@ export function withCondition(text: string, outline: Outline, sides: readonly Si
   return edited(freed, ['boundary', -1], { on: selectorFor(sides), ...imposed });
 }
 
-/** What was held stays held. Loads mean nothing in the other physics, and go. */
-export function withPhysics(text: string, { dimension }: Outline, type: Problem['physics']['type']): string {
-  const isHeat = type === 'poisson';
-  const physics = isHeat
-    ? { type, conductivity: 1, source: 1 }
-    : {
-        type,
-        ...(dimension === 2 && { plane: 'stress' }),
-        youngsModulus: 210e3,
-        poissonRatio: 0.3,
-        bodyForce: [0, 0, -1].slice(3 - dimension),
-      };
+function firstPhysics({ dimension, size }: Outline, type: Problem['physics']['type']): object {
+  const steel = { type, youngsModulus: 210e3, poissonRatio: 0.3 };
+  if (type === 'poisson') return { type, conductivity: 1, source: 1 };
+  if (type !== 'elasticity') return { ...steel, thickness: Number((size / 100).toPrecision(1)), areaLoad: [0, 0, -1] };
+  return { ...steel, ...(dimension === 2 && { plane: 'stress' }), bodyForce: [0, 0, -1].slice(3 - dimension) };
+}
+
+/** What was held stays held. Loads mean nothing in another kind of physics, and go; one shell theory takes over another's. */
+export function withPhysics(text: string, outline: Outline, type: Problem['physics']['type']): string {
+  const [isHeat, physics] = [type === 'poisson', firstPhysics(outline, type)];
+  if ([type, outline.problem.physics.type].every((each) => each !== 'poisson' && each !== 'elasticity')) {
+    return ['shearFactor', 'height'].reduce(
+      (result, key) => edited(result, ['physics', key], undefined),
+      edited(text, ['physics', 'type'], type),
+    );
+  }
   const withConditions = boundaryIn(text).reduceRight((result, { on, value, clamped, displacement, symmetry }, i) => {
     const held = value !== undefined || clamped || displacement;
     return edited(

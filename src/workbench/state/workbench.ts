@@ -158,7 +158,7 @@ export class Workbench {
       if (!files.length) return;
       this.record(await this.engine.read(files));
       this.set({ notice });
-      this.configure({ section: null, quantity: '' });
+      this.configure({ section: null, quantity: '', mode: 0 });
       await this.load(true);
     });
   }

@@ -25,7 +25,7 @@ function offeredFor({ problem, spaceDimension }: Outline): Record<string, Impose
     Clamp: { clamped: true },
     Displace: { displacement: [0, null, null].slice(0, spaceDimension) },
     Mirror: { symmetry: 'x' },
-    Pressure: { pressure: 1 },
+    ...(problem.physics.type === 'elasticity' ? { Pressure: { pressure: 1 } } : { Moment: { moment: [1, 0, 0] } }),
     Traction: { traction: [0, 0, -1].slice(3 - spaceDimension) },
   };
 }

@@ -15,7 +15,8 @@ const KEYS =
 const STAGES = { geometry: 'Reading', setup: 'Setting up', solve: 'Solving', results: 'Evaluating' };
 
 function Tools({ workbench }: Props): VNode {
-  const { settings, legend, outline } = workbench.state;
+  const { settings, legend, outline, result } = workbench.state;
+  const isBuckling = outline?.problem.analysis?.type === 'buckling';
   const { section } = settings;
   const toggle = (label: string, isOn: boolean, changes: Partial<ViewSettings>, title?: string): VNode => (
     <button type="button" title={title} aria-pressed={isOn} onClick={() => workbench.configure(changes)}>
@@ -40,6 +41,25 @@ function Tools({ workbench }: Props): VNode {
         toggle('Deformed', settings.deformation > 0, {
           deformation: settings.deformation ? 0 : DEFAULT_SETTINGS.deformation,
         })}
+      {result?.eigenvalues && (
+        <select
+          aria-label="Mode"
+          value={Math.min(settings.mode, result.eigenvalues.length - 1)}
+          onChange={({ currentTarget }) => workbench.configure({ mode: Number(currentTarget.value) })}
+        >
+          {result.eigenvalues.map((value, i) => (
+            <option key={i} value={i}>
+              Mode {i + 1}:{' '}
+              {isBuckling
+                ? `load × ${short(value, 4)}`
+                : `frequency ${short(Math.sqrt(Math.max(0, value)) / (2 * Math.PI), 4)}`}
+            </option>
+          ))}
+        </select>
+      )}
+      {result?.eigenvalues &&
+        outline?.problem.physics.type !== 'poisson' &&
+        toggle('Animate', settings.animate, { animate: !settings.animate })}
       {toggle('Knots', settings.knots, { knots: !settings.knots })}
       {toggle('Loads', settings.conditions, { conditions: !settings.conditions })}
       {toggle(

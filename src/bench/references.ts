@@ -1,0 +1,149 @@
+// Problems with published or exact answers. `npm run validate` makes the manual's table of them.
+import type { Problem } from '../problem/schema.ts';
+import type { Solution } from '../problem/solution.ts';
+import { box, line, revolve } from '../spline/builders.ts';
+import { pinchedCylinder, pinchedHemisphere, roof, squarePlate, strip } from './shell-problems.ts';
+
+export interface Reference {
+  name: string;
+  problem: Problem;
+  read(solution: Solution): number;
+  value: number;
+  within: number;
+  source: string;
+}
+
+const deflection = (component: number) => (solution: Solution) =>
+  [Object.values(solution.probes)[0].value].flat()[component];
+const eigenvalue = (index: number) => (solution: Solution) => solution.eigenvalues?.[index] ?? Number.NaN;
+const [KL, RM] = ['kirchhoff-love', 'reissner-mindlin'] as const;
+
+const disc = { patches: [revolve(line([0, 0], [1, 0]))] };
+const unitSquare = { geometry: { patches: [box([0, 0], [1, 1])] }, space: { degree: 3, subdivide: 12 } };
+/** Its bending stiffness and its mass per area are 1. */
+const unitPlate = { youngsModulus: 10.92e9, poissonRatio: 0.3, thickness: 1e-3, density: 1e3 };
+
+export const REFERENCES: Reference[] = [
+  {
+    name: 'Scordelis–Lo roof, Kirchhoff–Love',
+    problem: roof(KL, { degree: 3, subdivide: 32 }),
+    read: deflection(2),
+    value: -0.300592,
+    within: 1e-4,
+    source: 'converged value without shear',
+  },
+  {
+    name: 'Scordelis–Lo roof, Reissner–Mindlin',
+    problem: roof(RM, { degree: 3, subdivide: 16 }, 'quarter'),
+    read: deflection(2),
+    value: -0.302,
+    within: 3e-3,
+    source: 'Kiendl, Marino and De Lorenzis 2017',
+  },
+  {
+    name: 'Pinched cylinder, Kirchhoff–Love',
+    problem: pinchedCylinder(KL, { degree: 3, subdivide: 48 }),
+    read: deflection(2),
+    value: -1.82716e-5,
+    within: 3e-3,
+    source: 'series solution',
+  },
+  {
+    name: 'Pinched hemisphere with a pole, Kirchhoff–Love',
+    problem: pinchedHemisphere(KL, { degree: 4, subdivide: 16 }, 0),
+    read: deflection(0),
+    value: 0.09241,
+    within: 3e-3,
+    source: 'converged value',
+  },
+  {
+    name: 'Pinched hemisphere with a hole, Reissner–Mindlin',
+    problem: pinchedHemisphere(RM, { degree: 3, subdivide: 16 }, 18),
+    read: deflection(0),
+    value: 0.094,
+    within: 6e-3,
+    source: 'Hu et al. 2020',
+  },
+  {
+    name: 'Curved strip, R / t = 1,000, quadratic Reissner–Mindlin',
+    problem: strip(RM, { degree: 2, subdivide: [10, 1], thickness: 0.01 }),
+    read: deflection(2),
+    value: -0.3 * Math.PI,
+    within: 5e-3,
+    source: 'beam theory',
+  },
+  {
+    name: 'Square plate with a central force, L / t = 1,000',
+    problem: squarePlate(RM, { degree: 3, subdivide: 8 }),
+    read: deflection(2),
+    value: -6.3341e-6,
+    within: 3e-3,
+    source: "Navier's series",
+  },
+  {
+    name: 'Clamped paraboloid, shallow shell',
+    problem: {
+      geometry: disc,
+      space: { degree: 3, subdivide: [12, 4] },
+      physics: {
+        type: 'shallow-shell',
+        youngsModulus: 1e7,
+        poissonRatio: 0.3,
+        thickness: 2,
+        height: '(x^2 + y^2) / 2',
+        areaLoad: [0, 0, 200],
+      },
+      boundary: [{ on: 'all', clamped: true }],
+      probes: { centre: [0, 0] },
+    },
+    read: deflection(2),
+    value: 4.0554e-7,
+    within: 5e-3,
+    source: 'Wu, Shen, Shi and Yu 2022',
+  },
+  {
+    name: 'Drum, second eigenvalue',
+    problem: {
+      geometry: disc,
+      space: { degree: 4, subdivide: 8 },
+      physics: { type: 'poisson' },
+      boundary: [{ on: 'all', value: 0 }],
+      analysis: { type: 'modes', count: 3 },
+    },
+    read: eigenvalue(2),
+    value: 14.68197064,
+    within: 1e-6,
+    source: 'zero of a Bessel function',
+  },
+  {
+    name: 'Clamped square plate, first ω²',
+    problem: {
+      ...unitSquare,
+      physics: { type: KL, ...unitPlate },
+      boundary: [{ on: 'all', clamped: true }],
+      analysis: { type: 'modes', count: 1 },
+    },
+    read: eigenvalue(0),
+    value: 35.985 ** 2,
+    within: 5e-4,
+    source: 'thin-plate theory',
+  },
+  {
+    name: 'Simply supported plate, buckling coefficient',
+    problem: {
+      ...unitSquare,
+      physics: { type: KL, ...unitPlate },
+      boundary: [
+        { on: 'all', displacement: [null, null, 0] },
+        { on: { side: 'u0' }, displacement: [0, null, null] },
+        { on: { at: [0, 0] }, displacement: [null, 0, null] },
+        { on: { side: 'u1' }, traction: [-(Math.PI ** 2), 0, 0] },
+      ],
+      analysis: { type: 'buckling' },
+    },
+    read: eigenvalue(0),
+    value: 4,
+    within: 1e-4,
+    source: 'thin-plate theory',
+  },
+];
