@@ -91,4 +91,9 @@ console.table(
     'FEniCSx MB': Math.round(fenicsx.peakHostBytes / 1e6),
   })),
 );
+const shell = median(() => ours('roof-kl-large'));
+const [ofShell, ofSolid] = [shell, headline[1].knotwork].map(({ totalSeconds, unknowns }) => totalSeconds / unknowns);
+console.log(
+  `roof-kl-large takes ${rounded(shell.totalSeconds)} s: ${rounded(ofShell / ofSolid)} times ring-elasticity per unknown`,
+);
 console.log(`JSON, CSV and a plot are in ${RESULTS}`);
