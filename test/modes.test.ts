@@ -81,6 +81,17 @@ describe.each(BACKENDS)('on %s', (backend) => {
     expectClose(reactions[0].value, [2, 0, 0], 1e-5);
   });
 
+  test('a bar in tension does not buckle', async () => {
+    const physics = { type: 'elasticity', plane: 'stress', youngsModulus: 1, poissonRatio: 0 };
+    const boundary = [
+      { on: { side: 'u0' }, clamped: true },
+      { on: { side: 'u1' }, traction: [1, 0] },
+    ];
+    await expect(run([box([0, 0], [5, 1])], { physics, boundary, analysis: { type: 'buckling' } })).rejects.toThrow(
+      /compress too little/,
+    );
+  });
+
   test('more modes than unknowns are refused', async () => {
     const problem = { space: {}, physics: { type: 'poisson' }, analysis: { type: 'modes', count: 3 } };
     await expect(run([box([0], [1])], problem)).rejects.toThrow(/analysis.count: the space has only 2 free unknowns/);

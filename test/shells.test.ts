@@ -181,3 +181,7 @@ describe.each([KL, RM])('%s', (type) => {
     expect(eigenvalues[6]).toBeGreaterThan((0.2 * 500 * stiffness) / (0.01 * 16));
   });
 });
+
+test('bilinear Reissner–Mindlin elements do not lock', async () => {
+  expectClose(probed(await solve(squarePlate(RM, { degree: 1, subdivide: 24 }))), -6.3341e-6, 5e-3);
+});

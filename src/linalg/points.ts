@@ -63,3 +63,7 @@ export function boxesMeet(a: Box, b: Box, margin: number): boolean {
 export function boxHolds(box: Box, point: Point, margin: number): boolean {
   return box.low.every((low, i) => point[i] >= low - margin && point[i] <= box.high[i] + margin);
 }
+
+export function axisVector(axis: number): number[] {
+  return [0, 1, 2].map((k) => Number(k === axis));
+}

@@ -5,7 +5,7 @@ import { range } from '../base/lists.ts';
 import { closedObject } from '../formats/schema-checking.ts';
 import { add, both, divide, type Expression, less, multiply, sqrt, square, subtract } from '../formula/expression.ts';
 import { dot, scale, type Vector } from '../formula/tensor.ts';
-import { cross } from '../linalg/points.ts';
+import { axisVector, cross } from '../linalg/points.ts';
 import {
   type Dimensions,
   formulaSchema,
@@ -55,7 +55,6 @@ export function elasticity({ plane }: z.infer<typeof elasticitySchema>, dimensio
     strains.slice(n),
     add(...strains.slice(0, n)),
   ];
-  const axis = (i: number): number[] => range(3).map((k) => Number(k === i));
 
   return {
     field: 'vector',
@@ -109,10 +108,10 @@ export function elasticity({ plane }: z.infer<typeof elasticitySchema>, dimensio
       };
     },
     rigidModes: (position) => [
-      ...axes.map((i) => ({ name: `slide along ${'xyz'[i]}`, value: axis(i).slice(0, n) })),
+      ...axes.map((i) => ({ name: `slide along ${'xyz'[i]}`, value: axisVector(i).slice(0, n) })),
       ...(n === 2 ? [2] : axes).map((i) => ({
         name: `turn about ${'xyz'[i]}`,
-        value: cross(axis(i), position).slice(0, n),
+        value: cross(axisVector(i), position).slice(0, n),
       })),
     ],
   };

@@ -17,7 +17,7 @@ import {
   subtract,
 } from '../formula/expression.ts';
 import { cross, dot, type Matrix, plus, scale, unit, type Vector } from '../formula/tensor.ts';
-import { cross as crossOfPoints } from '../linalg/points.ts';
+import { axisVector, cross as crossOfPoints } from '../linalg/points.ts';
 import { CURES } from '../spline/strain-spaces.ts';
 import {
   type Coefficient,
@@ -184,7 +184,6 @@ export function shellTheory(
 ): Theory {
   if (dimension !== 2) throw new InputError('a shell needs a surface', { path: ['type'] });
   const shears = components > 3;
-  const axis = (i: number): number[] => range(3).map((k) => Number(k === i));
   return {
     field: 'vector',
     components,
@@ -219,10 +218,10 @@ export function shellTheory(
     outputs,
     // With the rotation after the displacement.
     rigidModes: (position) => [
-      ...range(3).map((i) => ({ name: `slide along ${'xyz'[i]}`, value: [...axis(i), 0, 0, 0] })),
+      ...range(3).map((i) => ({ name: `slide along ${'xyz'[i]}`, value: [...axisVector(i), 0, 0, 0] })),
       ...range(3).map((i) => ({
         name: `turn about ${'xyz'[i]}`,
-        value: [...crossOfPoints(axis(i), position), ...axis(i)],
+        value: [...crossOfPoints(axisVector(i), position), ...axisVector(i)],
       })),
     ],
     shell: {

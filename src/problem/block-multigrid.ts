@@ -11,7 +11,8 @@ import { multigrid, type Preconditioning } from '../solvers/multigrid.ts';
 import { nodeBlocks } from '../solvers/node-blocks.ts';
 import { QUADRATURES, type Space, withQuadrature } from '../space/space.ts';
 import { jumpsOf } from './jumps.ts';
-import { cureOf, momentRows, slendernessOn, standInSystems, unfittedSystem } from './shell-forms.ts';
+import { cureOf, slendernessOn, unfittedSystem } from './shell-forms.ts';
+import { momentRows, standInSystems } from './shell-stand-ins.ts';
 import type { Statement } from './statement.ts';
 import { stiffnessOperator, uncuredStiffness } from './stiffness.ts';
 

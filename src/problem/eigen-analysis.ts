@@ -1,7 +1,7 @@
 // Vibration and buckling. Both are the lowest μ of A x = μ K x, where A is minus the mass, or the geometric stiffness.
 import type { Backend, Kernel } from '../backend/backend.ts';
 import { valuesOf } from '../backend/cpu/cpu-backend.ts';
-import { InputError, SolverError } from '../base/errors.ts';
+import { InputError } from '../base/errors.ts';
 import { largest, range } from '../base/lists.ts';
 import { counted, short } from '../base/wording.ts';
 import { gradient } from '../formula/differentiate.ts';
@@ -14,6 +14,7 @@ import { matrixFreeOperator } from '../operators/matrix-free.ts';
 import type { System } from '../operators/scene.ts';
 import { storedOperator } from '../operators/stored.ts';
 import { energyOf, formOfEnergy, kineticEnergy, ordersOf, strainsOf } from '../physics/forms.ts';
+import { IterationError } from '../solvers/iteration.ts';
 import { type Eigenpairs, lobpcg, type Pencil } from '../solvers/lobpcg.ts';
 import { noise } from '../solvers/multigrid.ts';
 import { type Space, unknownsOf } from '../space/space.ts';
@@ -131,7 +132,7 @@ async function lowestPairs(
     most,
     observe,
     tolerance: isHost(device) ? tolerance : Math.max(tolerance, 1e-9),
-    patience: isHost(device) ? most : 15,
+    patience: isHost(device) ? 100 : 15,
   };
   let pairs = await lobpcg(pencilOn(system, operator, solver.precondition), start, rough);
   if (!isHost(device)) {
@@ -141,8 +142,10 @@ async function lowestPairs(
     );
     pairs = await lobpcg(exact, pairs.vectors, { count, most: most - iterations, observe, tolerance, patience: 50 });
   }
-  if (pairs.error <= tolerance) return { ...pairs, iterations, values: pairs.values.slice(0, count) };
-  throw new SolverError(
+  // Eigenvalues that are not negative crowd towards zero, and never settle; the caller refuses them.
+  if (pairs.error <= tolerance || !(pairs.values[count - 1] < 0))
+    return { ...pairs, iterations, values: pairs.values.slice(0, count) };
+  throw new IterationError(
     `no convergence in ${counted(iterations, 'iteration')}: the eigenvalues are only good to about ${short(pairs.error, 1)}`,
   );
 }

@@ -4,12 +4,11 @@ import type { VtuMesh } from '../formats/vtu.ts';
 import { pointsInSpans, spanEnds } from '../spline/basis.ts';
 import { evaluateOnGrid, slabsOf } from '../spline/evaluate.ts';
 import { stridesOf } from '../spline/patch.ts';
-import type { Field, Quantity } from './field.ts';
+import { entryNames, type Field, type Quantity } from './field.ts';
 
 const POINT_BUDGET = 1_000_000;
 /** Along a patch with few spans, so that curves look round. */
 const FEWEST_CELLS = 16;
-const TENSOR_ENTRIES: Record<number, string[]> = { 3: ['xx', 'yy', 'xy'], 6: ['xx', 'yy', 'zz', 'xy', 'yz', 'xz'] };
 
 /** [patch][direction]: every knot, and as many points between as the degree wants and the budget allows. */
 function gridsOf({ statement }: Field): number[][][] {
@@ -33,7 +32,7 @@ function gridsOf({ statement }: Field): number[][][] {
 
 /** Vectors get three components, which is what ParaView's filters expect. */
 function componentsOf({ name, isScalar, entries }: Quantity): string[] {
-  return isScalar ? [] : name === 'stress' || entries.length > 3 ? TENSOR_ENTRIES[entries.length] : ['x', 'y', 'z'];
+  return isScalar ? [] : entryNames(name, entries.length);
 }
 
 export function meshOf(field: Field): VtuMesh {

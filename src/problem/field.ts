@@ -41,6 +41,12 @@ export interface Quantity {
   entries: readonly Expression[];
 }
 
+/** Of a tensor's entries, or else a vector's. */
+export function entryNames(quantity: string, count: number): string[] {
+  if (count > 3) return ['xx', 'yy', 'zz', 'xy', 'yz', 'xz'];
+  return quantity === 'stress' ? ['xx', 'yy', 'xy'] : ['x', 'y', 'z'];
+}
+
 /** After the field's inputs and the fitted strains, these read the slopes of what a shell has differentiated. */
 export function outputsOf(statement: Statement): Record<string, Output> {
   const { theory, point, material } = statement;

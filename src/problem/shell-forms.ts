@@ -1,29 +1,25 @@
-// A shell's stiffness with its locking strains replaced by their fits, and the sparse forms that stand in for it.
+// A shell's stiffness with its locking strains replaced by their fits.
 
 import type { Backend, Kernel } from '../backend/backend.ts';
 import { cached, largest, range, smallest } from '../base/lists.ts';
-import { derivatives } from '../formula/differentiate.ts';
 import { compile } from '../formula/emit.ts';
 import { add, divide, type Expression, expressionOf, input, multiply, sqrt, subtract } from '../formula/expression.ts';
 import { dot } from '../formula/tensor.ts';
 import { multiplyAlong } from '../linalg/band.ts';
-import { SparseBuilder, type SparseRows } from '../linalg/sparse.ts';
 import { extentsOf } from '../model/jacobian.ts';
 import { valuesAt } from '../operators/functionals.ts';
-import { bandSource } from '../operators/host-matrix.ts';
 import type { System } from '../operators/scene.ts';
 import { type Projection, projectedOperator } from '../operators/stored.ts';
 import { energyOf, formAt, ordersOf } from '../physics/forms.ts';
 import { PAIRS } from '../physics/point.ts';
 import { Axis } from '../space/axis.ts';
-import { blockSlots } from '../space/layout.ts';
 import { type Grid, gaussQuadrature, QUADRATURES, type Space, withQuadrature } from '../space/space.ts';
 import { type Basis, basisTable } from '../spline/basis.ts';
 import { evaluateOnGrid } from '../spline/evaluate.ts';
 import { bandProduct } from '../spline/fitting.ts';
 import type { Rule } from '../spline/gauss.ts';
 import type { Spline } from '../spline/patch.ts';
-import { type Cure, equivalentRule, momentRule, type StrainSpace, strainSpace } from '../spline/strain-spaces.ts';
+import { type Cure, type StrainSpace, strainSpace } from '../spline/strain-spaces.ts';
 import type { Statement } from './statement.ts';
 
 /** For each patch: its longest knot span and its thickness, in model lengths. */
@@ -50,28 +46,32 @@ export function slendernessOn(
 
 const cures = new WeakMap<object, Cure>();
 
-/** Elements that are shorter than the thickness do not lock, so by default they are spared the work. */
+/** Elements of degree 2 or more that are shorter than the thickness do not lock, so by default they are spared the work. */
 export function cureOf(statement: Statement): Cure {
   const { physics } = statement.problem;
   if (physics.type === 'poisson' || physics.type === 'elasticity') return 'none';
   const byDefault = (): Cure =>
-    slendernessOn(statement, statement.space).every(({ span, thickness }) => span <= thickness) ? 'none' : 'continuous';
+    statement.space.lines.every(({ degree }) => degree > 1) &&
+    slendernessOn(statement, statement.space).every(({ span, thickness }) => span <= thickness)
+      ? 'none'
+      : 'continuous';
   return physics.lockingCure ?? cached(cures, statement.space, byDefault);
 }
 
-const groupsOf = (statement: Statement, cure: Cure) => (cure === 'none' ? [] : (statement.theory.shell?.locking ?? []));
+export const groupsOf = (statement: Statement, cure: Cure) =>
+  cure === 'none' ? [] : (statement.theory.shell?.locking ?? []);
 
 /**
  * What a locking strain is multiplied by before it is fitted. The mixed form tests the covariant strain, over the area, with
  * contravariant stresses. That weight vanishes at a pole, so there the strain is fitted as it is.
  */
-function densityOf({ point, model }: Statement, cure: Cure, strain: number): Expression {
+export function densityOf({ point, model }: Statement, cure: Cure, strain: number): Expression {
   if (cure === 'local-b-bar' || model.poles.length) return expressionOf(1);
   const lengths = point.tangents.map((tangent) => sqrt(dot(tangent, tangent)));
   return multiply(point.measure, ...(PAIRS[strain] ?? [strain - 6]).map((d) => lengths[d]));
 }
 
-const sampledStrain = (statement: Statement, cure: Cure, i: number): Expression =>
+export const sampledStrain = (statement: Statement, cure: Cure, i: number): Expression =>
   multiply(densityOf(statement, cure, i), statement.strains[i]);
 
 /** The strains, with those that lock read from the inputs after the field's. */
@@ -85,13 +85,13 @@ export function fittedStrains(statement: Statement, cure = cureOf(statement)): E
 }
 
 /** Maps each axis of a grid, once for all patches that share it. */
-function byAxis<T>({ axes }: Grid, make: (axis: Axis, d: number) => T): T[][] {
+export function byAxis<T>({ axes }: Grid, make: (axis: Axis, d: number) => T): T[][] {
   const known = range(3).map(() => new Map<Axis, T>());
   return axes.map((own) => own.map((axis, d) => cached(known[d], axis, () => make(axis, d))));
 }
 
 /** It integrates the product of a strain and a fitting function. */
-const fittingRule = ({ problem }: Statement, basis: Basis): Rule =>
+export const fittingRule = ({ problem }: Statement, basis: Basis): Rule =>
   QUADRATURES[problem.space?.quadrature === 'gauss' || basis.degree < 3 ? 'gauss' : 'reduced'](basis, []);
 
 const knownSpaces = new WeakMap<object, Map<string, StrainSpace>>();
@@ -118,7 +118,7 @@ const unprojectedShare = (statement: Statement, cure: Cure): Expression =>
   multiply(cure === 'partial' ? 12 : 0, statement.theory.shell?.gyration(statement.material) ?? 0);
 
 /** The energy of some of the strains. */
-function energyOfSome(statement: Statement, keep: (strain: number) => boolean): Expression {
+export function energyOfSome(statement: Statement, keep: (strain: number) => boolean): Expression {
   return energyOf(
     statement,
     statement.strains.map((strain, i) => (keep(i) ? strain : expressionOf(0))),
@@ -164,75 +164,6 @@ export function fittedOperator(statement: Statement): (backend: Backend) => Kern
   );
   const energy = multiply(subtract(1, unprojectedShare(statement, cure)), fitted);
   return projectedOperator({ geometryOrder: 1, parameters: statement.parameters, grid, energy }, projections);
-}
-
-/** Forms whose sum is as sparse as the plain stiffness, and is soft where the cured one is. Each group has its own rule. */
-export function standInSystems(statement: Statement, onHost: System, space: Space, cure: Cure): System[] {
-  return [
-    unfittedSystem(statement, onHost, space, cure),
-    ...groupsOf(statement, cure).map(({ strains, lowered }) => ({
-      ...onHost,
-      space: {
-        ...space,
-        axes: byAxis(space, ({ basis }, d) => new Axis(basis, equivalentRule(cure, basis, lowered[d]))),
-      },
-      form: formAt(
-        statement,
-        energyOfSome(statement, (i) => strains.includes(i)),
-      ),
-    })),
-  ];
-}
-
-/**
- * Rows whose squares stand in for the energy of the continuously fitted strains, however thin the shell. They are twice as
- * wide as the plain stiffness. They come after those of `jumps`.
- */
-export function momentRows(statement: Statement, onHost: System, jumps: SparseRows | null): SparseRows {
-  const {
-    space,
-    strains: all,
-    theory: { components },
-  } = statement;
-  const [cure, { inputs, ...orders }] = [cureOf(statement), ordersOf(statement)];
-  const rows = new SparseBuilder();
-  for (const row of jumps?.targets.keys() ?? []) {
-    rows.row(row);
-    for (let k = jumps?.starts[row] ?? 0; jumps && k < jumps.starts[row + 1]; k++)
-      rows.entry(jumps.columns[k], jumps.values[k]);
-  }
-  for (const { strains, lowered } of groupsOf(statement, cure)) {
-    const rootOfStiffness = (i: number): Expression =>
-      sqrt(
-        multiply(
-          2,
-          energyOf(
-            statement,
-            all.map((_, k) => (k === i ? divide(1, densityOf(statement, cure, i)) : expressionOf(0))),
-          ),
-        ),
-      );
-    const action = range(inputs).map((k) =>
-      k < strains.length
-        ? multiply(rootOfStiffness(strains[k]), sampledStrain(statement, cure, strains[k]))
-        : expressionOf(0),
-    );
-    const tangent = range(inputs).map((j) => derivatives(action, 'field', j));
-    const axes = byAxis(
-      space,
-      ({ basis }, d) => new Axis(basis, momentRule(basis, lowered[d], fittingRule(statement, basis))),
-    );
-    const source = bandSource([
-      { ...onHost, space: { ...space, axes }, form: { ...orders, components, action, tangent: () => tangent } },
-    ]);
-    for (const k of strains.keys()) {
-      for (const slot of space.layout.blocks.flatMap((block) => [...blockSlots(block)])) {
-        rows.row(rows.rowCount);
-        source(k * space.layout.nodes + slot, (column, value) => value && rows.entry(column, value));
-      }
-    }
-  }
-  return rows.finish();
 }
 
 /** Returns a function from a patch and its field to the fitted strains there, a spline for each group. */

@@ -2,6 +2,7 @@ import type { Backend, Statistics } from '../backend/backend.ts';
 import { CpuBackend } from '../backend/cpu/cpu-backend.ts';
 import { GpuBackend } from '../backend/gpu/gpu-backend.ts';
 import { InputError, SolverError } from '../base/errors.ts';
+import { IterationError } from '../solvers/iteration.ts';
 import { analyse } from './eigen-analysis.ts';
 import { loadModel } from './load-model.ts';
 import type { Platform } from './platform.ts';
@@ -100,7 +101,7 @@ export async function measuredSolve(
       watch.follow(backend.statistics);
       const equilibrium = await analyse(new StaticAnalysis(statement, backend), statement, watch).catch(
         (error: unknown) => {
-          throw backend.adapter && statement.theory.shell && error instanceof SolverError
+          throw backend.adapter && statement.theory.shell && error instanceof IterationError
             ? new TooThinError(error)
             : error;
         },

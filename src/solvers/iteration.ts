@@ -17,8 +17,10 @@ export interface Goal {
 /** Hears of each iteration, and of the start as iteration 0. It may throw to stop. */
 export type Observer = (iteration: number, residual: number) => void;
 
-export class NonFiniteError extends SolverError {}
-export class BreakdownError extends SolverError {}
+/** The numbers are at fault, and not the device. */
+export class IterationError extends SolverError {}
+export class NonFiniteError extends IterationError {}
+export class BreakdownError extends IterationError {}
 
 const LONGEST_BATCH = 200;
 /** Where an iteration keeps the device busy for long, the first batch is short. */
@@ -125,7 +127,7 @@ export async function iterate(
 }
 
 export function noConvergence(iterations: number, reached: number, tolerance: number): SolverError {
-  return new SolverError(
+  return new IterationError(
     `no convergence in ${counted(iterations, 'iteration')}: the residual fell to ${short(reached, 2)} of the first, and the tolerance is ${short(tolerance, 2)}`,
   );
 }

@@ -136,3 +136,8 @@ export function grevillePoints(basis: Basis): number[] {
 export function pointsInSpans(ends: readonly number[], fractions: readonly number[]): number[] {
   return ends.slice(1).flatMap((end, s) => fractions.map((fraction) => ends[s] + fraction * (end - ends[s])));
 }
+
+/** Three bases, with a constant function for each direction that is absent. */
+export function inThreeDirections(bases: readonly Basis[]): Basis[] {
+  return [0, 1, 2].map((d) => bases[d] ?? { degree: 0, knots: [0, 1] });
+}

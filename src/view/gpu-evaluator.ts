@@ -5,17 +5,16 @@ import { CommandQueue } from '../backend/gpu/command-queue.ts';
 import { type Gpu, type Program, USAGE } from '../backend/gpu/device.ts';
 import { bufferOf, Table } from '../backend/gpu/jobs.ts';
 import { specialise } from '../backend/gpu/specialise.ts';
-import { cached, largest, range, sum } from '../base/lists.ts';
+import { cached, largest, sum } from '../base/lists.ts';
 import type { Model } from '../model/model.ts';
 import { netsOf } from '../operators/scene.ts';
 import type { Statement } from '../problem/statement.ts';
-import { type Basis, functionCount } from '../spline/basis.ts';
+import { type Basis, functionCount, inThreeDirections } from '../spline/basis.ts';
 import { hostVertices } from './host-vertices.ts';
 import type { Shown } from './painter.ts';
 import type { Tessellation } from './tessellation.ts';
 import { VERTEX, type VertexFunction, vertexFunction } from './vertex-function.ts';
 
-const CONSTANT: Basis = { degree: 0, knots: [0, 1] };
 const VERTEX_USAGE = USAGE.storage | USAGE.copySource | USAGE.vertex;
 
 interface Kernel extends VertexFunction {
@@ -50,7 +49,7 @@ export class GpuEvaluator {
     const layout = statement?.space.layout;
     const knots = new Table<Basis>();
     const describe = (own: readonly Basis[], offset: number): number[] => {
-      const bases = range(3).map((d) => own[d] ?? CONSTANT);
+      const bases = inThreeDirections(own);
       const firstKnots = bases.map((basis) => knots.place(basis, () => basis.knots));
       return [
         ...bases.map(({ degree }) => degree),

@@ -14,7 +14,7 @@ import {
 import { cross, dot, scale, type Vector } from '../formula/tensor.ts';
 import type { Model } from '../model/model.ts';
 import { type GeometryAtPoint, geometryAtPoint } from '../physics/point.ts';
-import { outputsOf } from '../problem/field.ts';
+import { entryNames, outputsOf } from '../problem/field.ts';
 import { sizeOf } from '../problem/scales.ts';
 import type { Statement } from '../problem/statement.ts';
 
@@ -28,8 +28,6 @@ export interface Channel {
   scale: number;
   offset: number;
 }
-
-const TENSOR_ENTRIES: Record<number, string[]> = { 3: ['xx', 'yy', 'xy'], 6: ['xx', 'yy', 'zz', 'xy', 'yz', 'xz'] };
 
 function displacementOf({ theory, point, scales }: Statement): Vector {
   return theory.field === 'scalar'
@@ -52,9 +50,9 @@ export function channelsOf(statement: Statement): Channel[] {
       offset: 0,
     });
     if (!Array.isArray(value)) return [plain(name === 'von mises' ? 'von Mises stress' : name, value as Expression)];
-    if (name === 'stress' || value.length > 3)
-      return value.map((entry, i) => plain(`${name} ${TENSOR_ENTRIES[value.length][i]}`, entry));
-    return [plain(name, sqrt(dot(value, value))), ...value.map((entry, i) => plain(`${name} ${'xyz'[i]}`, entry))];
+    const names = entryNames(name, value.length);
+    const entries = value.map((entry, i) => plain(`${name} ${names[i]}`, entry));
+    return names[0] === 'x' ? [plain(name, sqrt(dot(value, value))), ...entries] : entries;
   };
   const outputs = Object.entries(outputsOf(statement))
     .sort(([, a], [, b]) => Number(Array.isArray(a.value)) - Number(Array.isArray(b.value)))

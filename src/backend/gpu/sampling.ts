@@ -2,20 +2,17 @@ import basisSource from '../../../shaders/basis.wgsl?raw';
 import source from '../../../shaders/sample.wgsl?raw';
 import { largest, product, range } from '../../base/lists.ts';
 import { paddedSizes } from '../../space/layout.ts';
-import { type Basis, findSpan, functionCount } from '../../spline/basis.ts';
+import { findSpan, functionCount, inThreeDirections } from '../../spline/basis.ts';
 import type { Vector } from '../backend.ts';
 import type { SamplingPlan } from '../plans.ts';
 import type { CommandQueue } from './command-queue.ts';
 import { bufferOf, jobKernel, Table } from './jobs.ts';
 
-/** Stands for a direction that the patch does not have. */
-const CONSTANT: Basis = { degree: 0, knots: [0, 1] };
-
 export function samplingKernel(queue: CommandQueue, { scene, outputs, jobs }: SamplingPlan): (output: Vector) => void {
   const knots = new Table<string>();
   const points: number[] = [];
   const records = jobs.map(({ patch, grid, output }) => {
-    const bases = range(3).map((d) => scene.patches[patch].bases[d] ?? CONSTANT);
+    const bases = inThreeDirections(scene.patches[patch].bases);
     const counts = range(3).map((d) => grid[d]?.length ?? 1);
     const starts = bases.map((basis, d) => {
       const [firstKnot, start] = [knots.place(basis.knots.join(), () => basis.knots), points.length / 4];
