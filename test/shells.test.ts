@@ -145,11 +145,31 @@ describe.each([KL, RM])('%s', (type) => {
       [sphere],
       held,
       { poissonRatio: 0.3, pressure: 1e5 },
-      { space: { degree: 3, subdivide: 8 } },
+      { space: { degree: 4, subdivide: 6 } },
     );
     const { value, membraneForce } = result.evaluate([0, 0, 1]);
+    expectClose(result.evaluate([1, 0, 0]).vonMises, 5e6, 1e-2);
     expectClose(Math.abs(value[2]), (1e5 * 0.7) / (2 * 2e9), 2e-3);
     expectClose(membraneForce.map(Math.abs), [5e4, 5e4, 0, 0, 0, 0], 5e-3);
+  });
+
+  test('a mirror plane that the sheet lies in holds its edge', async () => {
+    const result = await run(
+      [box([0, 0], [1, 0.5])],
+      [root, { on: { side: 'u1' }, symmetry: 'z' }],
+      { pressure: 384, thickness: 1e-3 },
+      { space: { degree: 4, subdivide: 4 } },
+    );
+    expectClose(result.evaluate([0.5, 0.2]).value[2], -1e3 / stiffness, 1e-3);
+  });
+
+  test('sheets that cross are not joined without a word', async () => {
+    const patches = [box([0, -0.5], [1, 0.5]), extrude(line([0, 0, -0.5], [1, 0, -0.5]), [0, 0, 1])].map((patch) => ({
+      ...patch,
+      points: patch.points.map(([x, y, z = 0]) => [x, y, z]),
+    }));
+    const { warnings } = await run(patches, [{ on: { where: 'x == 0' }, clamped: true }]);
+    expect(warnings).toEqual([expect.stringMatching(/patch 0 passes through patch 1/)]);
   });
 
   test('a clamped disc with a force at its pole sags by F R² / 16 π D', async () => {

@@ -8,6 +8,7 @@ import type { Patch } from '../spline/patch.ts';
 import { type PatchData, toPatch } from '../spline/patch-data.ts';
 import { onUnitInterval } from '../spline/refine.ts';
 import { type Contact, findContacts, liesDoubled } from './contact.ts';
+import { findCrossing } from './crossings.ts';
 import {
   checkGeometry,
   describeSide,
@@ -150,6 +151,13 @@ export function buildModel(geometry: Geometry): Model {
   const resolve = (sides: readonly SideReference[]): Side[] =>
     sides.map((side) => resolveSide(side, patches.length, dimension));
   const topology = findTopology(patches, tolerance, geometry.interfaces?.map(resolve));
+  const crossing = dimension === 2 && placement.spaceDimension === 3 && findCrossing(patches, tolerance);
+  if (crossing) {
+    const place = describeModelPoint(placement, crossing.position);
+    warnings.push(
+      `patch ${crossing.first} passes through patch ${crossing.second} near ${place}, and they are not joined there; to join them, split one along that line`,
+    );
+  }
   const stretches = weakJoints(patches, topology, tolerance, placement, warnings);
   return {
     ...placement,

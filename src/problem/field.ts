@@ -8,8 +8,9 @@ import { sideBySide } from '../operators/stored.ts';
 import { ordersOf } from '../physics/forms.ts';
 import { type Output, valueComponents } from '../physics/physics.ts';
 import { splineOf } from '../space/layout.ts';
+import { spanEnds } from '../spline/basis.ts';
 import { evaluateOnGrid, gridPoint } from '../spline/evaluate.ts';
-import type { Spline } from '../spline/patch.ts';
+import { axisOf, endOf, type Spline } from '../spline/patch.ts';
 import { sizeOf } from './scales.ts';
 import { fittedStrains, strainFitter } from './shell-forms.ts';
 import type { Statement } from './statement.ts';
@@ -162,12 +163,29 @@ export class Field {
     return this.onGrid(evaluate, patch, grid, slopes, parameter);
   }
 
+  /** Second derivatives mean nothing right at a pole, so a thin shell's are taken a span away. Null if no point moves. */
+  awayFromPoles(patch: number, grid: Points): Points | null {
+    const { model, theory, space } = this.statement;
+    const moved = model.poles
+      .filter((pole) => pole.patch === patch && theory.shell?.order === 2)
+      .reduce((points, { side }) => {
+        const [d, ends] = [axisOf(side), spanEnds(space.layout.blocks[patch].bases[axisOf(side)])];
+        const clamp = (t: number): number =>
+          endOf(side) ? Math.min(t, Math.max(0.5, ends[ends.length - 2])) : Math.max(t, Math.min(0.5, ends[1]));
+        return points.with(d, points[d].map(clamp));
+      }, grid);
+    return `${moved}` === `${grid}` ? null : moved;
+  }
+
   /** All quantities on a grid of one patch. */
   sample(patch: number, grid: readonly (readonly number[])[]): Float64Array {
     const { width } = this;
     const components = valueComponents(this.statement.theory);
     const valuesOn = (points: typeof grid): Float64Array => this.outputsOnGrid(this.evaluateAll(), patch, points);
-    const values = valuesOn(grid);
+    const [values, away] = [valuesOn(grid), this.awayFromPoles(patch, grid)];
+    const calm = away && valuesOn(away);
+    for (let at = components; calm && at < values.length; at += width)
+      values.set(calm.subarray(at, at + width - components), at);
     const singular = SINGULAR_SHARE * valuesOn(grid.map(() => [0.43]))[width - 1];
     const inside = lazy(() => valuesOn(grid.map((points) => points.map((t) => t + STEP_INSIDE * (t < 0.6 ? 1 : -1)))));
     for (let at = 0; at < values.length; at += width) {

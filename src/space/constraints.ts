@@ -8,7 +8,7 @@ import type { Side } from '../model/geometry.ts';
 import type { Location } from '../model/locate.ts';
 import { basisTable } from '../spline/basis.ts';
 import { evaluateAt } from '../spline/evaluate.ts';
-import { smoothDirectors } from './directors.ts';
+import { SMOOTH_COSINE, smoothDirectors } from './directors.ts';
 import { type Layout, sideSlots } from './layout.ts';
 import { type Links, linkOf } from './links.ts';
 
@@ -105,9 +105,13 @@ export class Constraints {
   private removeDrilling(): void {
     for (const [master, director] of smoothDirectors(this.layout, this.links)) {
       const slots = director.map((_, i) => (3 + i) * this.layout.nodes + master);
-      // A support leaves at most the rotation about a mirror plane's normal, which is a true one.
-      if (slots.some((slot) => this.held[slot])) continue;
       const lead = director.map(Math.abs).indexOf(Math.max(...director.map(Math.abs)));
+      // A support leaves at most the rotation about a mirror plane's normal, which is a true one unless the sheet lies in that plane.
+      if (slots.some((slot) => this.held[slot])) {
+        const drills = !this.held[slots[lead]] && Math.abs(director[lead]) >= SMOOTH_COSINE;
+        if (drills) this.pivots.set(slots[lead], { others: new Map(), given: new Map() });
+        continue;
+      }
       const others = new Map(slots.flatMap((slot, i) => (i === lead ? [] : [[slot, -director[i] / director[lead]]])));
       this.pivots.set(slots[lead], { others, given: new Map() });
     }

@@ -32,7 +32,10 @@ export function hostVertices(
           geometryStride: 4 * (grid.length + 1),
           parameter,
         });
+    const away = field?.awayFromPoles(patch, grid);
+    const calm = away && field?.outputsOnGrid(evaluate, patch, away, parameter);
     for (let q = 0; q < count; q++) {
+      if (calm) values[10 * q + VERTEX.value] = calm[10 * q + VERTEX.value];
       vertices.set(values.subarray(10 * q, 10 * q + 7), VERTEX.size * (first + q));
       vertices.set(values.subarray(10 * q + 7, 10 * q + 10), VERTEX.size * (first + q) + VERTEX.normal);
     }
