@@ -4,8 +4,12 @@
     mpirun -n 4 /usr/bin/python3 solve-with-petsc.py system     # PETSc options may follow
     knotwork import problem.json system/solution.petsc --out result.vtu
 """
+import glob
 import os
 import sys
+
+# Debian's petsc4py is only on the path by itself if PETSc's development package is installed too.
+sys.path += glob.glob("/usr/lib/petscdir/petsc3*/*-real/lib/python3/dist-packages")
 
 import petsc4py
 
